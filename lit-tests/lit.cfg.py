@@ -1,0 +1,45 @@
+"""Run through `make lit`. LLVM's tools and those in tools/ are on the path under their plain names.
+
+%opt                      opt with the passes; semel-opt when lit is given --param opt=semel-opt
+%clang %clangxx %flang    the compilers with the plugin; clang, clang++ and %plain-flang are without it
+%plugin                   the plugin's path
+%raw-ir                   clang, writing to standard output the IR that -O2 starts from
+"""
+
+import os
+import subprocess
+
+import lit.formats
+
+config = config  # noqa: F821
+lit_config = lit_config  # noqa: F821
+
+llvm_bin, release = lit_config.params["llvm_bin"], lit_config.params["release"]
+major = subprocess.check_output([f"{llvm_bin}/llvm-config", "--version"], text=True).split(".")[0]
+plugin = f"{release}/libsemel.so"
+linked_in = lit_config.params.get("opt") == "semel-opt"
+opt = f"{release}/semel-opt" if linked_in else f"opt -load-pass-plugin={plugin}"
+flang = "flang" if os.path.exists(f"{llvm_bin}/flang") else "flang-new"
+
+config.name = "Semel"
+config.test_format = lit.formats.ShTest(execute_external=True)
+config.suffixes = [".ll", ".c", ".cpp", ".f90", ".F90", ".test"]
+config.excludes = ["Inputs", "tools"]
+config.test_source_root = os.path.dirname(__file__)
+config.test_exec_root = f"{release}/lit-{major}"
+config.available_features.add(f"llvm-{major}")
+with open("/proc/cpuinfo") as cpu:
+    config.available_features.update({"avx2"} & set(cpu.read().split()))
+
+tools = f"{config.test_source_root}/tools"
+config.environment["PATH"] = os.pathsep.join([tools, llvm_bin, release, os.environ["PATH"]])
+config.environment.update(SEMEL_PLUGIN=plugin, SEMEL_OPT=opt, SEMEL_FLANG=flang)
+config.substitutions += [
+    ("%opt", lit_config.params.get("wrapper", "") + " " + opt),
+    ("%clangxx", f"clang++ -fpass-plugin={plugin}"),
+    ("%clang", f"clang -fpass-plugin={plugin}"),
+    ("%plain-flang", f"{flang} -module-dir %t.modules"),
+    ("%flang", f"{flang} -module-dir %t.modules -fpass-plugin={plugin}"),
+    ("%plugin", plugin),
+    ("%raw-ir", "clang -O2 -Xclang -disable-llvm-passes -fno-discard-value-names -S -emit-llvm -o -"),
+]

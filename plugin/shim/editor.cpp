@@ -1,0 +1,199 @@
+#include "editor.h"
+#include "llvm/Analysis/CFG.h"
+#include "llvm/IR/MDBuilder.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
+#include "llvm/Transforms/Utils/Cloning.h"
+#include "llvm/Transforms/Utils/Local.h"
+
+namespace semel {
+
+Value Editor::binary(Opcode opcode, Value a, Value b) const {
+  if (a->getType() != b->getType() || !llvm::Instruction::isBinaryOp(to_llvm(opcode)))
+    fatal("semel: ill-typed binary operation");
+  return builder.CreateBinOp(llvm::Instruction::BinaryOps(to_llvm(opcode)), a.raw, b.raw);
+}
+
+Value Editor::raw_compare(uint32_t predicate, Value a, Value b) const {
+  if (a->getType() != b->getType())
+    fatal("semel: ill-typed comparison");
+  return builder.CreateCmp(llvm::CmpInst::Predicate(predicate), a.raw, b.raw);
+}
+
+Value Editor::offset(Value pointer, Value index, uint64_t scale) const {
+  llvm::Type *byte = builder.getInt8Ty();
+  return builder.CreateGEP(scale == 1 ? byte : llvm::ArrayType::get(byte, scale), pointer.raw, index.raw);
+}
+
+Value Editor::call_intrinsic(rust::Str name, rust::Slice<const Value> arguments) const {
+#if LLVM_VERSION_MAJOR >= 20
+  auto id = llvm::Intrinsic::lookupIntrinsicID(text(name));
+#else
+  auto id = llvm::Function::lookupIntrinsicID(text(name));
+#endif
+  if (!id || arguments.empty())
+    fatal("semel: unknown intrinsic");
+  return builder.CreateIntrinsic(arguments[0]->getType(), id, unwrapped(arguments));
+}
+
+Value Editor::copy(Value instruction, rust::Slice<const Value> operands) const {
+  llvm::Instruction *twin = instruction.inst()->clone();
+  for (size_t index = 0; index < operands.size(); index++)
+    twin->setOperand(bounded(index, twin->getNumOperands()), operands[index].raw);
+  twin->setMetadata(llvm::LLVMContext::MD_DIAssignID, nullptr);
+  twin->insertInto(current_block().raw, builder.GetInsertPoint());
+  twin->setName(instruction->getName());
+  return twin;
+}
+
+void Editor::remove_incoming(Value phi, Block from) const {
+  auto *node = phi.as<llvm::PHINode>();
+  node->removeIncomingValue(bounded(node->getBasicBlockIndex(from.raw), node->getNumOperands()), false);
+}
+
+void Editor::set_name(Value value, rust::Str name) const {
+  if (value.maybe<llvm::Instruction>() && !value.ty().is_void())
+    value->setName(text(name));
+}
+
+void Editor::raw_set_flags(Value value, uint32_t flags) const {
+  auto *instruction = value.maybe<llvm::Instruction>();
+  if (!instruction)
+    return;
+  instruction->dropPoisonGeneratingFlags();
+  if (llvm::isa<llvm::FPMathOperator>(instruction))
+    instruction->copyFastMathFlags(fast_math(flags));
+  else if (llvm::isa<llvm::OverflowingBinaryOperator, llvm::TruncInst>(instruction))
+    instruction->setHasNoSignedWrap(flags & NSW), instruction->setHasNoUnsignedWrap(flags & NUW);
+  else if (auto *either = llvm::dyn_cast<llvm::PossiblyDisjointInst>(instruction))
+    either->setIsDisjoint(flags & Disjoint);
+  else if (llvm::isa<llvm::PossiblyNonNegInst>(instruction))
+    instruction->setNonNeg(flags & NonNeg);
+  else if (llvm::isa<llvm::PossiblyExactOperator>(instruction))
+    instruction->setIsExact(flags & Exact);
+}
+
+void Editor::drop_poison_flags(Value instruction) const { instruction.inst()->dropPoisonGeneratingAnnotations(); }
+void Editor::drop_context_facts(Value instruction) const { instruction.inst()->dropUBImplyingAttrsAndMetadata(); }
+void Editor::merge_into(Value kept, Value replaced) const {
+  llvm::patchReplacementInstruction(replaced.inst(), kept.raw);
+}
+
+void Editor::replace_uses(Value old, Value with) const {
+  if (old->getType() != with->getType() || old.raw == with.raw || old.is_constant())
+    fatal("semel: ill-formed replacement");
+  old->replaceAllUsesWith(with.raw);
+}
+
+void Editor::move_before(Value instruction, Value position) const {
+  llvm::BasicBlock *from = instruction.inst()->getParent(), *to = position.inst()->getParent();
+  instruction.inst()->moveBefore(*to, position.inst()->getIterator());
+  if (from != to)
+    instruction.inst()->dropLocation();
+}
+
+void Editor::erase(Value value) const {
+  llvm::Instruction *instruction = value.inst();
+  if (!instruction->getParent())
+    return;
+  changed_cfg |= instruction->isTerminator();
+  if (builder.GetInsertBlock() == instruction->getParent() && builder.GetInsertPoint() == instruction->getIterator())
+    builder.SetInsertPoint(instruction->getParent(), std::next(instruction->getIterator()));
+  llvm::salvageDebugInfo(*instruction);
+  if (!instruction->use_empty())
+    instruction->replaceAllUsesWith(llvm::PoisonValue::get(instruction->getType()));
+  // Analyses that track the instruction hear of it now, as if it had been freed.
+  if (instruction->hasValueHandle())
+    llvm::ValueHandleBase::ValueIsDeleted(instruction);
+  instruction->dropAllReferences();
+  instruction->removeFromParent();
+  function.erased.push_back(instruction);
+}
+
+void Editor::erase_if_dead(Value value) const {
+  llvm::SmallVector<llvm::Value *> work{value.raw};
+  while (!work.empty()) {
+    auto *instruction = llvm::dyn_cast<llvm::Instruction>(work.pop_back_val());
+    if (!instruction || !instruction->getParent() ||
+        !llvm::isInstructionTriviallyDead(instruction, &function.library()))
+      continue;
+    work.append(instruction->op_begin(), instruction->op_end());
+    erase(instruction);
+  }
+}
+
+Block Editor::new_block(rust::Str name, Block before) const {
+  changed_cfg = true;
+  return llvm::BasicBlock::Create(function.F.getContext(), text(name), &function.F, before.raw);
+}
+
+/// Replaces the current block's terminator, if it has one, and leaves the position before the new one.
+static void terminate(const Editor &editor, llvm::Instruction *terminator) {
+  llvm::BasicBlock *block = editor.current_block().raw;
+  terminator->setDebugLoc(editor.builder.getCurrentDebugLocation());
+  if (llvm::Instruction *old = block->getTerminator()) {
+    terminator->copyMetadata(*old, {llvm::LLVMContext::MD_loop, llvm::LLVMContext::MD_dbg});
+    editor.erase(old);
+  }
+  terminator->insertInto(block, block->end());
+  editor.builder.SetInsertPoint(block, terminator->getIterator());
+  editor.changed_cfg = true;
+}
+
+void Editor::jump(Block to) const { terminate(*this, llvm::BranchInst::Create(to.raw)); }
+
+void Editor::branch(Value condition, Block yes, Block no) const {
+  terminate(*this, llvm::BranchInst::Create(yes.raw, no.raw, condition.raw));
+}
+
+void Editor::mark_unlikely(Value branch, size_t successor) const {
+  llvm::MDBuilder metadata(function.F.getContext());
+  auto *weights = successor == 0 ? metadata.createUnlikelyBranchWeights() : metadata.createLikelyBranchWeights();
+  branch.as<llvm::BranchInst>()->setMetadata(llvm::LLVMContext::MD_prof, weights);
+}
+
+void Editor::redirect(Block from, Block old, Block to) const {
+  changed_cfg = true;
+  from.terminator().inst()->replaceSuccessorWith(old.raw, to.raw);
+}
+
+Block Editor::split_before(Value instruction, rust::Str name) const {
+  changed_cfg = true;
+  llvm::BasicBlock *head = instruction.inst()->getParent();
+  bool positioned_in_tail = builder.GetInsertBlock() == head && builder.GetInsertPoint() != head->end() &&
+                            !builder.GetInsertPoint()->comesBefore(instruction.inst());
+  llvm::BasicBlock *tail = head->splitBasicBlock(instruction.inst(), text(name));
+  if (positioned_in_tail)
+    builder.SetInsertPoint(tail, builder.GetInsertPoint());
+  return tail;
+}
+
+MaybeBlock Editor::raw_split_edge(Block from, Block to) const {
+  llvm::Instruction *terminator = from.terminator().inst();
+  if (llvm::isa<llvm::IndirectBrInst, llvm::CallBrInst>(terminator) || to->isEHPad())
+    return nullptr;
+  changed_cfg = true;
+  auto options = llvm::CriticalEdgeSplittingOptions().setMergeIdenticalEdges().setKeepOneInputPHIs();
+  return llvm::SplitKnownCriticalEdge(terminator, llvm::GetSuccessorNumber(from.raw, to.raw), options);
+}
+
+rust::Vec<Block> Editor::copy_blocks(rust::Slice<const Block> blocks, rust::Str suffix) const {
+  changed_cfg = true;
+  llvm::ValueToValueMapTy twins;
+  llvm::SmallVector<llvm::BasicBlock *> copies;
+  for (Block block : blocks) {
+    copies.push_back(llvm::CloneBasicBlock(block.raw, twins, text(suffix), &function.F));
+    twins[block.raw] = copies.back();
+  }
+  llvm::remapInstructionsInBlocks(copies, twins);
+  llvm::SmallVector<llvm::MDNode *> scopes;
+  llvm::identifyNoAliasScopesToClone(copies, scopes);
+  llvm::cloneAndAdaptNoAliasScopes(scopes, copies, function.F.getContext(), text(suffix));
+  return collected<Block>(copies);
+}
+
+void Editor::fold_branch(Block block) const { changed_cfg |= llvm::ConstantFoldTerminator(block.raw); }
+void Editor::remove_unreachable_blocks() const {
+  changed_cfg |= llvm::EliminateUnreachableBlocks(function.F, nullptr, /*KeepOneInputPHIs=*/true);
+}
+
+} // namespace semel

@@ -1,0 +1,1 @@
+//! Bit-vector data flow.

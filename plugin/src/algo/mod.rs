@@ -1,0 +1,5 @@
+//! Algorithms that know nothing of LLVM.
+
+pub mod dataflow;
+pub mod partition;
+pub mod scc;

@@ -1,0 +1,1 @@
+//! The control-flow graph in dense ids.

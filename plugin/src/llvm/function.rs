@@ -1,0 +1,130 @@
+//! The function that a pass runs on: its shape, constants, dominators and remarks.
+
+use std::fmt::Display;
+
+pub use ffi::{Function, Remark};
+
+use super::{Block, Value};
+
+#[cxx::bridge(namespace = "semel")]
+mod ffi {
+    /// Shown in optimisation records, but not in the message.
+    struct Detail {
+        key: &'static str,
+        value: String,
+    }
+
+    /// What a pass did, or why it declined.
+    struct Remark {
+        passed: bool,
+        name: &'static str,
+        at: Value,
+        about_loop: bool,
+        message: String,
+        details: Vec<Detail>,
+    }
+
+    unsafe extern "C++" {
+        include!("function.h");
+        type Type = crate::llvm::Type;
+        type Value = crate::llvm::Value;
+        type Block = crate::llvm::Block;
+        type MaybeBlock = crate::llvm::Maybe<crate::llvm::Block>;
+        /// A function with its analyses, which are computed on first use.
+        type Function;
+
+        fn name(self: &Function) -> String;
+        fn as_value(self: &Function) -> Value;
+        fn entry(self: &Function) -> Block;
+        /// In layout order, unreachable ones included.
+        fn blocks(self: &Function) -> Vec<Block>;
+        /// The reachable blocks.
+        fn reverse_postorder(self: &Function) -> Vec<Block>;
+        fn arguments(self: &Function) -> Vec<Value>;
+        /// Counts the instructions, debug markers aside.
+        fn size(self: &Function) -> usize;
+        fn has_attribute(self: &Function, name: &str) -> bool;
+        /// `optsize`, `minsize` or `cold`.
+        fn wants_small_code(self: &Function) -> bool;
+        /// The function wants small code, or a profile says that the block is cold.
+        fn is_cold(self: &Function, block: Block) -> bool;
+        /// Executions for each call, from the profile or estimated.
+        fn frequency(self: &Function, block: Block) -> f64;
+        /// Calls `setjmp` or its like, so control may take edges that the graph lacks.
+        fn calls_returns_twice(self: &Function) -> bool;
+        /// A coroutine that has not been split, and so may change thread at a suspension.
+        fn is_coroutine(self: &Function) -> bool;
+        fn is_editing(self: &Function) -> bool;
+
+        fn integer_type(self: &Function, bits: u32) -> Type;
+        fn pointer_type(self: &Function) -> Type;
+        /// The integer type of offsets from a pointer in the default address space.
+        fn index_type(self: &Function) -> Type;
+        /// The bytes that a store writes; the least for a scalable type.
+        fn size_of(self: &Function, ty: Type) -> u64;
+        /// Sign-extends or truncates `value` to the type.
+        fn integer(self: &Function, ty: Type, value: i64) -> Value;
+        fn real(self: &Function, ty: Type, value: f64) -> Value;
+        fn zero(self: &Function, ty: Type) -> Value;
+        fn poison(self: &Function, ty: Type) -> Value;
+
+        fn is_reachable(self: &Function, block: Block) -> bool;
+        /// A block dominates itself.
+        fn block_dominates(self: &Function, a: Block, b: Block) -> bool;
+        /// `definition` may be used just before `instruction`.
+        fn dominates(self: &Function, definition: Value, instruction: Value) -> bool;
+        fn raw_immediate_dominator(self: &Function, block: Block) -> MaybeBlock;
+        /// Has no effect and cannot trap, wherever these very operands are available.
+        fn is_speculatable(self: &Function, instruction: Value) -> bool;
+        /// Neither unwinds nor fails to return.
+        fn always_continues(self: &Function, instruction: Value) -> bool;
+        /// Never `undef` or `poison`.
+        fn is_well_defined(self: &Function, value: Value) -> bool;
+
+        fn wants_remarks(self: &Function) -> bool;
+        fn emit(self: &Function, remark: &Remark);
+        fn warn(self: &Function, message: &str);
+        fn fatal(message: &str);
+    }
+}
+
+/// Ends the host through LLVM's error handler, without a crash report.
+pub(super) fn fatal(message: &str) -> ! {
+    ffi::fatal(message);
+    std::process::abort()
+}
+
+impl Function {
+    pub fn immediate_dominator(&self, block: Block) -> Option<Block> {
+        self.raw_immediate_dominator(block).0
+    }
+
+    /// Builds the remark only if someone is listening.
+    pub fn remark(&self, build: impl FnOnce() -> Remark) {
+        if self.wants_remarks() {
+            self.emit(&build());
+        }
+    }
+}
+
+impl Remark {
+    /// Says what was done at the instruction `at`.
+    pub fn passed(name: &'static str, at: Value, message: impl Display) -> Self {
+        Self { passed: true, name, at, about_loop: false, message: message.to_string(), details: Vec::new() }
+    }
+
+    /// Says why nothing was done at the instruction `at`.
+    pub fn missed(name: &'static str, at: Value, message: impl Display) -> Self {
+        Self { passed: false, ..Self::passed(name, at, message) }
+    }
+
+    /// Points at the start of the loop whose header holds the instruction.
+    pub fn about_loop(self) -> Self {
+        Self { about_loop: true, ..self }
+    }
+
+    pub fn with(mut self, key: &'static str, value: impl Display) -> Self {
+        self.details.push(ffi::Detail { key, value: value.to_string() });
+        self
+    }
+}

@@ -1,0 +1,1 @@
+//! What the calling convention and the back end do with registers.

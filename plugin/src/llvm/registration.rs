@@ -1,0 +1,156 @@
+//! The entry points that LLVM calls: the plugin's description, and the callbacks of the pass builder.
+
+use std::ffi::{c_char, c_uint};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Once;
+
+pub use ffi::Position;
+
+use super::Function;
+use super::function::fatal;
+use crate::options::Options;
+use crate::passes::{self, PASSES};
+use crate::settings::Settings;
+
+/// The major version of the LLVM that this build is for.
+pub const LLVM_MAJOR: &str = env!("SEMEL_LLVM_MAJOR");
+
+#[cxx::bridge(namespace = "semel")]
+mod ffi {
+    /// Where a pass joins the default pipeline.
+    #[derive(Debug)]
+    enum Position {
+        /// Near the end of each function's simplification, before it is inlined into its callers.
+        ScalarLate,
+        /// After all inlining and just before the loop vectoriser; under ThinLTO, also at the end of the compile.
+        BeforeVectoriser,
+        /// After vectorising and unrolling.
+        Last,
+    }
+
+    /// A row of the table of passes, with parameters that have been checked.
+    struct Request {
+        row: usize,
+        parameters: String,
+    }
+
+    extern "Rust" {
+        fn pass_count() -> usize;
+        fn pass_name(row: usize) -> &'static str;
+        fn parse_element(element: &str) -> Vec<Request>;
+        fn settings_error() -> String;
+        fn passes_at(position: Position, speed_level: u32) -> Vec<Request>;
+        fn run_pass(row: usize, parameters: &str, function: &Function);
+    }
+
+    unsafe extern "C++" {
+        include!("registration.h");
+        type Function = crate::llvm::Function;
+
+        fn create_option();
+        fn option_value() -> String;
+        fn registration_callback() -> usize;
+        fn plugin_api_version() -> u32;
+    }
+}
+
+/// The fields that LLVM's `PassPluginLibraryInfo` has in every version.
+#[repr(C)]
+pub struct PluginInfo {
+    pub api_version: u32,
+    pub name: *const c_char,
+    pub version: *const c_char,
+    /// The address of a `void(llvm::PassBuilder &)` function.
+    pub register: usize,
+}
+
+unsafe extern "C" {
+    fn LLVMGetVersion(major: *mut c_uint, minor: *mut c_uint, patch: *mut c_uint);
+}
+
+fn host_version() -> [c_uint; 3] {
+    let [mut major, mut minor, mut patch] = [0; 3];
+    // SAFETY: the function only writes the three integers.
+    unsafe { LLVMGetVersion(&mut major, &mut minor, &mut patch) };
+    [major, minor, patch]
+}
+
+/// Describes the plugin and creates its option. Another version of LLVM gets a message and API version 0, which
+/// makes it refuse the plugin before any of the shim runs.
+pub fn plugin_info() -> PluginInfo {
+    static OPTION: Once = Once::new();
+    let version = concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast();
+    let refusal = PluginInfo { api_version: 0, name: c"Semel".as_ptr(), version, register: 0 };
+    let [major, minor, patch] = host_version();
+    if major.to_string() != LLVM_MAJOR {
+        eprintln!(
+            "error: this Semel plugin was built for LLVM {LLVM_MAJOR}, but was loaded into LLVM {major}.{minor}.{patch}; \
+             use the tools of LLVM {LLVM_MAJOR}, or a plugin built for LLVM {major}"
+        );
+        return refusal;
+    }
+    OPTION.call_once(ffi::create_option);
+    PluginInfo { api_version: ffi::plugin_api_version(), register: ffi::registration_callback(), ..refusal }
+}
+
+/// The symbol that hosts look up. In C++ it returns a struct by value, which on x86-64 means through a hidden
+/// pointer; the struct's size is the host's, not ours.
+#[cfg(target_arch = "x86_64")]
+#[unsafe(export_name = "llvmGetPassPluginInfo")]
+unsafe extern "C" fn get_pass_plugin_info(out: *mut PluginInfo) -> *mut PluginInfo {
+    // SAFETY: every host provides room for these four fields, and from LLVM 22 on for a fifth, an optional callback.
+    unsafe {
+        out.write(plugin_info());
+        if host_version()[0] >= 22 {
+            out.add(1).cast::<usize>().write(0);
+        }
+    }
+    out
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+compile_error!("Semel runs in compilers on x86-64 hosts; they may compile for any target");
+
+fn pass_count() -> usize {
+    PASSES.len()
+}
+
+fn pass_name(row: usize) -> &'static str {
+    PASSES[row].name
+}
+
+/// No request if the element is not Semel's, else one.
+fn parse_element(element: &str) -> Vec<ffi::Request> {
+    if !element.starts_with(passes::PREFIX) {
+        return Vec::new();
+    }
+    let (row, parameters) = passes::parse(element).unwrap_or_else(|error| fatal(&error));
+    vec![ffi::Request { row, parameters: parameters.to_owned() }]
+}
+
+fn settings() -> Result<Settings, String> {
+    let from_environment = std::env::var_os("SEMEL_OPTIONS").unwrap_or_default();
+    Settings::parse(&format!("{},{}", from_environment.to_string_lossy(), ffi::option_value()))
+}
+
+fn settings_error() -> String {
+    settings().err().unwrap_or_default()
+}
+
+fn passes_at(position: Position, speed_level: u32) -> Vec<ffi::Request> {
+    let Ok(settings) = settings() else { return Vec::new() };
+    let wanted = settings.enabled().filter(|&(row, _)| PASSES[row].position == position && speed_level >= 2);
+    wanted.map(|(row, parameters)| ffi::Request { row, parameters: parameters.to_owned() }).collect()
+}
+
+fn run_pass(row: usize, parameters: &str, function: &Function) {
+    let pass = PASSES[row];
+    let options = Options::parse(pass, parameters).unwrap_or_else(|error| fatal(&error));
+    if catch_unwind(AssertUnwindSafe(|| (pass.run)(function, &options))).is_err() {
+        let failure = format!("internal error in {} on function '{}'", pass.name, function.name());
+        if function.is_editing() {
+            fatal(&format!("{failure}, while rewriting it"));
+        }
+        function.warn(&format!("{failure}; the pass stopped before its next change"));
+    }
+}
