@@ -1,1 +1,46 @@
-//! Constant folding and instruction simplification.
+//! Constant folding and algebraic identities, and making one instruction fit to stand for another.
+
+use super::{Editor, Function, Value};
+
+#[cxx::bridge(namespace = "semel")]
+mod ffi {
+    unsafe extern "C++" {
+        include!("simplify.h");
+        type Value = crate::llvm::Value;
+        type MaybeValue = crate::llvm::Maybe<crate::llvm::Value>;
+        type Function = crate::llvm::Function;
+        type Editor = crate::llvm::Editor;
+
+        fn simplified(function: &Function, instruction: Value, operands: &[Value]) -> MaybeValue;
+        fn is_null_pointer(value: Value) -> bool;
+        fn weaken_to(editor: &Editor, kept: Value, other: Value);
+        fn settle_moved(editor: &Editor, instruction: Value);
+    }
+}
+
+impl Function {
+    /// A constant or an existing value that could replace the instruction, where it stands, if it had these
+    /// operands. Makes no choice for `undef`.
+    pub fn simplified(&self, instruction: Value, operands: &[Value]) -> Option<Value> {
+        ffi::simplified(self, instruction, operands).0
+    }
+}
+
+impl Value {
+    pub fn is_null_pointer(self) -> bool {
+        ffi::is_null_pointer(self)
+    }
+}
+
+impl Editor {
+    /// Leaves `kept` only the flags, metadata and alignment that the same operation `other` has too, wherever the
+    /// two stand.
+    pub fn weaken_to(&self, kept: Value, other: Value) {
+        ffi::weaken_to(self, kept, other);
+    }
+
+    /// Takes the source line from an instruction that was copied into another block.
+    pub fn settle_moved(&self, instruction: Value) {
+        ffi::settle_moved(self, instruction);
+    }
+}

@@ -1,0 +1,27 @@
+// MemorySSA and alias analysis. src/llvm/memory.rs documents each query.
+#pragma once
+#include "function.h"
+
+namespace llvm {
+class BatchAAResults;
+}
+
+namespace semel {
+
+class MemoryQueries {
+  const Function &function;
+  mutable std::unique_ptr<llvm::BatchAAResults> batch;
+  llvm::BatchAAResults &aliases() const;
+
+public:
+  explicit MemoryQueries(const Function &function);
+  ~MemoryQueries();
+
+  MaybeValue clobber(Value access, MaybeBlock &join) const;
+  bool may_clobber(Value writer, Value reader, Value through) const;
+  bool reads_same_location(Value a, Value b) const;
+};
+
+std::unique_ptr<MemoryQueries> new_memory_queries(const Function &function);
+
+} // namespace semel

@@ -1,0 +1,12 @@
+// Instruction simplification, and the merging of flags. src/llvm/simplify.rs documents each operation.
+#pragma once
+#include "editor.h"
+
+namespace semel {
+
+MaybeValue simplified(const Function &function, Value instruction, rust::Slice<const Value> operands);
+inline bool is_null_pointer(Value value) { return llvm::isa<llvm::ConstantPointerNull>(value.raw); }
+void weaken_to(const Editor &editor, Value kept, Value other);
+inline void settle_moved(const Editor &, Value instruction) { instruction.inst()->dropLocation(); }
+
+} // namespace semel
