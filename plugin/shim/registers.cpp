@@ -1,5 +1,6 @@
 #include "registers.h"
 #include "llvm/Analysis/TargetTransformInfo.h"
+#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/GetElementPtrTypeIterator.h"
 #include "llvm/TargetParser/Triple.h"
 
@@ -32,6 +33,8 @@ bool is_frame_address(Value value) {
   auto *slot = value.maybe<llvm::AllocaInst>();
   return slot && slot->isStaticAlloca();
 }
+
+bool may_be_undef(Value value) { return !llvm::isGuaranteedNotToBeUndef(value.raw); }
 
 uint64_t index_scale(const Function &function, Value address, size_t operand) {
   auto step = llvm::gep_type_begin(address.as<llvm::GetElementPtrInst>());

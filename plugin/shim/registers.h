@@ -10,6 +10,7 @@ bool keeps_frame_pointer(const Function &function);
 uint32_t register_parts(const Function &function, Type type);
 bool becomes_call(const Function &function, Value instruction);
 bool is_frame_address(Value value);
+bool may_be_undef(Value value);
 uint64_t index_scale(const Function &function, Value address, size_t operand);
 
 } // namespace semel

@@ -16,6 +16,7 @@ mod ffi {
         fn register_parts(function: &Function, ty: Type) -> u32;
         fn becomes_call(function: &Function, instruction: Value) -> bool;
         fn is_frame_address(value: Value) -> bool;
+        fn may_be_undef(value: Value) -> bool;
         fn index_scale(function: &Function, address: Value, operand: usize) -> u64;
     }
 }
@@ -27,6 +28,13 @@ pub struct Lowering<'f>(&'f Function);
 impl Function {
     pub fn lowering(&self) -> Lowering<'_> {
         Lowering(self)
+    }
+}
+
+impl Value {
+    /// Two uses of it might see different values. Poison does not count.
+    pub fn may_be_undef(self) -> bool {
+        ffi::may_be_undef(self)
     }
 }
 
