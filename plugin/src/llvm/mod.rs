@@ -8,6 +8,7 @@
 //! - Analyses describe the function as it was when the current [`Function::edit`] began, and end with it.
 //! - Handles hash by address and have no order. Iterate over them with [`crate::OrderedMap`].
 
+mod access;
 mod editor;
 mod evolution;
 mod function;

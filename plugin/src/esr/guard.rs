@@ -1,0 +1,143 @@
+//! The run-time conditions of a rewrite, and the versions of the loop that they choose between.
+//!
+//! The rewritten loop is the original one; what runs when a condition fails is a copy. Conditions that hold for the
+//! whole nest choose between two copies of the nest, so that a short or overlapping one pays for them only once.
+
+use super::nest::Nest;
+use super::overlap::{Apart, Span};
+use super::surgery::{Builder, DONE, Outline, home};
+use crate::llvm::{Block, Opcode, Predicate, Scev, Value};
+
+/// The most instructions in an enclosing loop that is copied.
+const MAX_COPIED: usize = 6000;
+
+pub struct Guard<'a, 'f> {
+    build: Builder<'a>,
+    nest: &'a Nest<'f>,
+    /// The last instruction before each loop of the nest.
+    entries: Vec<Value>,
+    /// Each with the level before whose loop it is known.
+    conditions: Vec<(usize, Value)>,
+}
+
+/// The outermost level whose loop holds only the nest, and may be copied.
+pub fn copyable_levels(nest: &Nest) -> usize {
+    let function = nest.function;
+    let is_copyable = |&&outer: &&crate::llvm::Loop| {
+        let body = outer.instructions(function);
+        let has_own_exits = |each: &Value| {
+            each.users().iter().all(|user| {
+                outer.defines(function, *user)
+                    || user.opcode() == Opcode::PHI && user.incoming().all(|(_, from)| outer.contains(function, from))
+            })
+        };
+        outer.children(function).len() == 1
+            && body.len() <= MAX_COPIED
+            && body
+                .iter()
+                .all(|each| each.can_be_duplicated() && each.opcode() != Opcode::Alloca && has_own_exits(each))
+            && !outer.blocks(function).iter().any(Block::has_address_taken)
+    };
+    nest.loops[1..].iter().take_while(is_copyable).count()
+}
+
+impl<'a, 'f> Guard<'a, 'f> {
+    /// Conditions are built while the analyses are valid, before any block is added.
+    pub fn new(build: Builder<'a>, nest: &'a Nest<'f>) -> Self {
+        Self {
+            build,
+            nest,
+            entries: (0..nest.loops.len()).map(|level| nest.entry(level)).collect(),
+            conditions: Vec::new(),
+        }
+    }
+
+    /// As [`Self::new`], for a loop that is entered only through `fork`, with nothing computed in between.
+    pub fn before(build: Builder<'a>, nest: &'a Nest<'f>, fork: Value) -> Self {
+        let mut this = Self::new(build, nest);
+        this.entries[0] = fork;
+        this
+    }
+
+    /// Builds the values as far out as they are all known, and leaves the position there.
+    pub fn expand<const N: usize>(&self, values: [Scev; N], outermost: usize) -> (usize, [Value; N]) {
+        let level = self.nest.outermost_known(&values).min(outermost);
+        self.build.insert_before(self.entries[level]);
+        (level, values.map(|value| self.build.expand(value)))
+    }
+
+    pub fn require(&mut self, level: usize, condition: Value) {
+        self.conditions.extend((condition != self.build.truth(true)).then_some((level, condition)));
+    }
+
+    pub fn require_that(&mut self, a: Scev, predicate: Predicate, b: Scev) {
+        if !self.nest.function.evolution().holds_on_entry(self.nest.inner(), predicate, a, b) {
+            let (level, [a, b]) = self.expand([a, b], usize::MAX);
+            self.require(level, self.build.compare(predicate, a, b));
+        }
+    }
+
+    pub fn require_apart(&mut self, Apart { sides, level, .. }: &Apart) {
+        let build = self.build;
+        build.insert_before(self.entries[*level]);
+        let evolution = self.nest.function.evolution();
+        let hull = |spans: &[Span], end: fn(&Span) -> Scev, beats: Predicate| {
+            // Ends a constant apart are compared here; the rest when the program runs.
+            let mut ends: Vec<Scev> = Vec::new();
+            for new in spans.iter().map(end) {
+                match ends.iter_mut().find_map(|old| Some((evolution.sub(new, *old)?.as_integer()?, old))) {
+                    Some((ahead, old)) => *old = if (ahead < 0) == (beats == Predicate::ULT) { new } else { *old },
+                    None => ends.push(new),
+                }
+            }
+            let ends = ends.into_iter().map(|each| build.expand(each));
+            ends.reduce(|a, b| build.select(build.compare(beats, a, b), a, b)).expect("a side has a span")
+        };
+        let [a, b] = sides
+            .each_ref()
+            .map(|side| (hull(side, |span| span.low, Predicate::ULT), hull(side, |span| span.high, Predicate::UGT)));
+        let apart =
+            build.binary(Opcode::Or, build.compare(Predicate::ULE, a.1, b.0), build.compare(Predicate::ULE, b.1, a.0));
+        self.require(*level, apart);
+    }
+
+    /// That no narrow counter wraps, where the nest was read on that assumption.
+    pub fn require_assumptions(&mut self) {
+        if !self.nest.assumptions.is_empty() {
+            self.build.insert_before(self.entries[0]);
+            let violated = self.nest.assumptions.expand_violation(&self.build);
+            self.require(0, self.build.compare(Predicate::EQ, violated, self.build.truth(false)));
+        }
+    }
+
+    /// Those not yet used that are known before the loop at that level, as one value built there.
+    pub fn take(&mut self, level: usize) -> Option<Value> {
+        let known: Vec<_> =
+            self.conditions.extract_if(.., |(own, _)| *own >= level).map(|(_, condition)| condition).collect();
+        self.build.insert_before(self.entries[level]);
+        // A condition may be poison where the loop that it speaks of does not run.
+        (!known.is_empty()).then(|| self.build.freeze(self.build.all(known)))
+    }
+
+    /// Versions the nest at the level `outermost`, and the innermost loop for the conditions not known there. Returns
+    /// the innermost loop of the copy that runs if a condition known at the level `wanted` fails; it alone is left
+    /// open to another rewrite.
+    pub fn version(mut self, outlines: &[Outline], outermost: usize, wanted: Option<usize>) -> Option<Block> {
+        let build = self.build;
+        let deepest = self.conditions.iter().map(|&(level, _)| level.min(outermost)).max()?;
+        // Further in, if that leaves nothing to test in each row.
+        let outer =
+            self.conditions.iter().map(|&(level, _)| level.min(deepest)).filter(|&level| level > 0).min().unwrap_or(0);
+        let mut open = None;
+        for level in [outer, 0] {
+            let Some(condition) = self.take(level) else { continue };
+            let (twins, _) = build.version(&outlines[level], condition);
+            if open.is_none() && wanted.is_some_and(|wanted| wanted >= level) {
+                open = Some(twins.blocks[&outlines[0].header]);
+            } else {
+                build.set_loop_hint(home(twins.of(outlines[0].back)), DONE, 1);
+            }
+        }
+        open
+    }
+}

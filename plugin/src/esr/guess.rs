@@ -1,0 +1,189 @@
+//! Guesses how values move through a nest, by reading them as polynomials over ideal integers.
+//!
+//! The guess ignores wrapping, takes a clamp for the index inside it, and looks through tables of rows. Nothing is
+//! trusted to it: it only proposes which accesses are shifts of one another, and each proposal is then proved by
+//! ScalarEvolution or tested when the program runs.
+
+use rustc_hash::FxHashMap;
+
+use super::polynomial::Polynomial;
+use crate::OrderedMap;
+use crate::algo::offset::{DEPTH, Levels};
+use crate::llvm::{Function, Loop, Opcode, Predicate, Scev, ScevKind, Value};
+
+/// Beyond this depth or size, an expression is one unknown.
+const MAX_DEPTH: usize = 32;
+const MAX_SIZE: usize = 96;
+/// A comparison that changes within this many iterations of a loop's start or end is about a boundary.
+pub const MAX_EDGE: f64 = 16.0;
+
+#[derive(PartialEq, Eq, Hash)]
+enum Unknown {
+    Counter(usize),
+    Form(Scev),
+    Value(Value),
+    /// An operation with these fixed operands, read as a factor of its other operands.
+    Through(Opcode, Vec<Value>),
+}
+
+pub struct Guesser<'f> {
+    function: &'f Function,
+    loops: Vec<Loop>,
+    /// With the loops in which each varies.
+    unknowns: OrderedMap<Unknown, Levels>,
+    known: FxHashMap<Value, Polynomial>,
+    forms: FxHashMap<Scev, Polynomial>,
+    depth: usize,
+}
+
+impl<'f> Guesser<'f> {
+    /// `loops` are innermost first.
+    pub fn new(function: &'f Function, loops: &[Loop]) -> Self {
+        let unknowns = (0..DEPTH).map(|level| (Unknown::Counter(level), Levels::only(level))).collect();
+        Self {
+            function,
+            loops: loops.to_vec(),
+            unknowns,
+            known: Default::default(),
+            forms: Default::default(),
+            depth: 0,
+        }
+    }
+
+    pub fn varies(&self, guess: &Polynomial) -> Levels {
+        guess.unknowns().fold(Levels::NONE, |all, id| all | self.unknowns[id])
+    }
+
+    /// How many levels, from the innermost, the guess moves through by their counters alone.
+    pub fn regular_levels(&self, guess: &Polynomial) -> usize {
+        let wild = guess.unknowns().filter(|&id| id >= DEPTH).fold(Levels::NONE, |all, id| all | self.unknowns[id]);
+        (0..self.loops.len()).take_while(|&level| !wild.has(level)).count()
+    }
+
+    fn unknown(&mut self, key: Unknown, level: Option<usize>) -> Polynomial {
+        Polynomial::unknown(self.unknowns.insert_full(key, level.map_or(Levels::NONE, Levels::from)).0)
+    }
+
+    pub fn value(&mut self, value: Value) -> Polynomial {
+        match self.function.evolution().of(value) {
+            Some(form) => self.form(form),
+            None => self.instruction(value),
+        }
+    }
+
+    pub fn form(&mut self, form: Scev) -> Polynomial {
+        if let Some(guess) = self.forms.get(&form) {
+            return guess.clone();
+        }
+        let evolution = self.function.evolution();
+        let level = self.loops.iter().position(|&each| !evolution.is_invariant(form, each));
+        self.depth += 1;
+        let guess = (self.depth < MAX_DEPTH).then(|| self.read_form(form, level)).flatten();
+        self.depth -= 1;
+        let guess =
+            guess.filter(|guess| guess.size() <= MAX_SIZE).unwrap_or_else(|| self.unknown(Unknown::Form(form), level));
+        self.forms.insert(form, guess.clone());
+        guess
+    }
+
+    fn read_form(&mut self, form: Scev, level: Option<usize>) -> Option<Polynomial> {
+        let evolution = self.function.evolution();
+        let parts: Vec<_> = form.operands().map(|operand| self.form(operand)).collect();
+        let mut moving = parts.iter().filter(|part| self.varies(part) != Levels::NONE);
+        Some(match form.kind() {
+            ScevKind::Constant => Polynomial::constant(form.as_integer()? as f64),
+            ScevKind::Unknown => self.instruction(form.value()?),
+            ScevKind::Cast if form.operand(0).ty().bits() == 1 => {
+                let is_signed = evolution.is_known(Predicate::SLE, form, evolution.constant(form.ty(), 0));
+                parts[0].scaled(if is_signed { -1.0 } else { 1.0 })
+            }
+            ScevKind::Cast => parts[0].clone(),
+            ScevKind::Add => parts.iter().fold(Polynomial::default(), |sum, part| sum.plus(1.0, part)),
+            ScevKind::Mul => parts[1..].iter().try_fold(parts[0].clone(), |product, part| {
+                Some(product.times(part)).filter(|product| product.size() <= MAX_SIZE)
+            })?,
+            // A remainder is `x - x / n * n`, and away from the boundary a periodic index does not wrap.
+            ScevKind::UDiv if level.is_some() => match parts[1].as_constant() {
+                Some(divisor) if divisor > 0.0 && divisor.log2().fract() == 0.0 => parts[0].scaled(1.0 / divisor),
+                _ => Polynomial::default(),
+            },
+            ScevKind::Recurrence if parts.len() == 2 => {
+                let level = self.loops.iter().position(|&each| Some(each) == form.recurs_in())?;
+                parts[0].plus(1.0, &parts[1].times(&Polynomial::unknown(level)))
+            }
+            ScevKind::MinMax => moving.next().filter(|_| moving.next().is_none())?.clone(),
+            _ => return None,
+        })
+    }
+
+    fn instruction(&mut self, value: Value) -> Polynomial {
+        if let Some(guess) = self.known.get(&value) {
+            return guess.clone();
+        }
+        let level = self.loops.iter().position(|each| each.defines(self.function, value));
+        // Also what a cycle through this value sees.
+        let unknown = self.unknown(Unknown::Value(value), level);
+        self.known.insert(value, unknown.clone());
+        self.depth += 1;
+        let guess = level.filter(|_| self.depth < MAX_DEPTH).and_then(|level| self.read_instruction(value, level));
+        self.depth -= 1;
+        let guess = guess.filter(|guess| guess.size() <= MAX_SIZE).unwrap_or(unknown);
+        self.known.insert(value, guess.clone());
+        guess
+    }
+
+    fn read_instruction(&mut self, value: Value, level: usize) -> Option<Polynomial> {
+        match value.opcode() {
+            Opcode::AShr => {
+                let bits = value.operand(1).as_integer().filter(|bits| (0..64).contains(bits))?;
+                Some(self.value(value.operand(0)).scaled(0.5f64.powi(bits as i32)))
+            }
+            Opcode::SRem | Opcode::Freeze => Some(self.value(value.operand(0))),
+            Opcode::Call if value.intrinsic() == "llvm.abs" => Some(self.value(value.operand(0))),
+            Opcode::ICmp => Some(Polynomial::constant(u8::from(self.steady(value)?).into())),
+            Opcode::Select if value.operand(0).opcode() == Opcode::ICmp => {
+                let taken = self.steady(value.operand(0))?;
+                Some(self.value(value.operand(if taken { 1 } else { 2 })))
+            }
+            Opcode::PHI if value.block() == Some(self.loops[level].header) => {
+                let next = self.value(value.incoming_from(self.loops[level].latch(self.function)?)?);
+                Some(next.plus(-1.0, &next.step(level)))
+            }
+            Opcode::PHI => {
+                let inputs: Vec<_> = value.operands().map(|input| self.value(input)).collect();
+                inputs.into_iter().find(|input| self.varies(input).has(level))
+            }
+            Opcode::Load => {
+                let address = self.value(value.address()?);
+                Some(self.unknown(Unknown::Through(Opcode::Load, Vec::new()), None).times(&address))
+            }
+            opcode => {
+                let is_fixed = |operand: &Value| !self.loops.iter().any(|each| each.defines(self.function, *operand));
+                let (fixed, moving): (Vec<_>, Vec<_>) = value.operands().partition(is_fixed);
+                let one = Polynomial::constant(if moving.is_empty() { 1.0 } else { 0.0 });
+                let sum = moving.into_iter().fold(one, |sum, operand| sum.plus(1.0, &self.value(operand)));
+                Some(self.unknown(Unknown::Through(opcode, fixed), None).times(&sum))
+            }
+        }
+    }
+
+    /// Whether `left - right` is positive away from the boundary that it tests for.
+    pub fn steadily_positive(&mut self, left: Value, right: Value) -> Option<bool> {
+        let difference = self.value(left).plus(-1.0, &self.value(right));
+        let level = (0..self.loops.len()).find(|&level| self.varies(&difference).has(level))?;
+        let rises = difference.step(level).as_constant().filter(|&step| step != 0.0)? > 0.0;
+        let changes_at_start = difference.start(level).as_constant().is_some_and(|start| start.abs() <= MAX_EDGE);
+        Some(rises == changes_at_start)
+    }
+
+    /// The outcome of a comparison away from the boundary that it tests for.
+    pub fn steady(&mut self, comparison: Value) -> Option<bool> {
+        let positive = self.steadily_positive(comparison.operand(0), comparison.operand(1))?;
+        Some(match comparison.predicate() {
+            Predicate::EQ => false,
+            Predicate::NE => true,
+            Predicate::SGT | Predicate::SGE | Predicate::UGT | Predicate::UGE => positive,
+            _ => !positive,
+        })
+    }
+}

@@ -1,0 +1,54 @@
+//! Checks the guess that a row of this iteration is the next row of an earlier one.
+//!
+//! A value computed for `a[j+1]` serves as that for `a[j]` one row later only if those are the same addresses. Where
+//! ScalarEvolution cannot prove it (clamped rows, tables of pointers, strides from a descriptor), the program compares
+//! them before each row, and computes the row afresh if they differ.
+
+use super::Analysis;
+use super::graph::{Graph, Op, Ref};
+use super::schedule::{Channel, Slot};
+use super::streams::{RowId, Source};
+use crate::OrderedSet;
+use crate::algo::offset::Offset;
+use crate::llvm::{Scev, Type};
+
+/// `now` must be what `then` was, `distance` iterations of the enclosing loops ago.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Link {
+    pub now: RowId,
+    pub then: RowId,
+    pub distance: Offset,
+}
+
+pub fn is_comparable(ty: Type) -> bool {
+    ty.is_integer() || ty.is_float() || ty.is_pointer()
+}
+
+/// The links that `slot` needs in order to inherit the row of `source`, less those that are known to hold.
+pub fn unproved(analysis: &Analysis, graph: &Graph, channel: &Channel, slot: Slot, source: Slot) -> OrderedSet<Link> {
+    let distance = source.row - slot.row;
+    let link = |leaf: Ref| {
+        let Op::Element { stream, .. } = graph.op(leaf) else { return None };
+        let [now, then] = [leaf.at, leaf.at + distance].map(|at| analysis.streams.row_at(stream, at));
+        Some(Link { now, then, distance })
+    };
+    let leaves = graph.closure([Ref { node: channel.lead.node, at: slot.row }]);
+    leaves.into_iter().filter_map(link).filter(|&link| is_proved(analysis, link, channel.reach()).is_none()).collect()
+}
+
+fn is_proved(analysis: &Analysis, Link { now, then, distance }: Link, reach: usize) -> Option<()> {
+    let (nest, evolution) = (&analysis.nest, analysis.nest.function.evolution());
+    let (now, then) = (&analysis.streams.rows[now], &analysis.streams.rows[then]);
+    let is_fixed = |value: Scev| evolution.is_invariant(value, nest.loops[reach]);
+    let (Some((start, step)), Some((earlier, _))) = (now.source.affine(), then.source.affine()) else {
+        let Source::Uniform(value) = now.source else { return None };
+        return (now.source == then.source && !nest.loops[reach].defines(nest.function, value)).then_some(());
+    };
+    let (mut rest, mut expected) = (earlier, evolution.advance(earlier, step, (now.at[0] - then.at[0]).into())?);
+    for level in 1..=reach {
+        if let Some((before, stride)) = rest.affine_in(nest.loops[level]).filter(|&(_, stride)| is_fixed(stride)) {
+            (rest, expected) = (before, evolution.advance(expected, stride, (-distance[level]).into())?);
+        }
+    }
+    (is_fixed(rest) && is_fixed(step) && expected == start).then_some(())
+}

@@ -1,0 +1,302 @@
+//! Name partitions: which accesses touch the same elements in different iterations.
+//!
+//! A *row* is what the innermost loop walks from one start: `a[j][i-1]` and `a[j][i+1]` share one. That is known to be
+//! true, by proof or by a test before the loop. A *stream* gathers the rows that look like shifts of one another, such
+//! as `a[j-1]` and `a[j]`. That is only a guess, which `links` checks wherever a value passes from row to row.
+//! Counters, and values that change only from row to row, form rows and streams in the same way.
+
+use index_vec::{IndexVec, define_index_type};
+use rustc_hash::FxHashMap;
+
+use super::declined::Declined;
+use super::guess::Guesser;
+use super::nest::Nest;
+use super::polynomial::Polynomial;
+use crate::algo::offset::{Levels, Offset};
+use crate::llvm::{Block, Opcode, Scev, Type, Value};
+
+/// The most iterations by which two accesses to one row may differ.
+pub const MAX_DISTANCE: i32 = 256;
+/// The most rows or planes by which two rows of one stream may differ.
+const MAX_ROW_DISTANCE: i32 = 16;
+const MAX_ROWS: usize = 192;
+/// How many blocks are searched for a write between a load and the loop that it feeds.
+const MAX_LOOKBACK: usize = 32;
+
+define_index_type! { pub struct RowId = u32; }
+define_index_type! { pub struct StreamId = u32; }
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Source {
+    /// The elements at `start + step * i`.
+    Memory { start: Scev, step: Scev },
+    /// The numbers `start + step * i` themselves.
+    Counter { start: Scev, step: Scev },
+    /// One value for the whole row.
+    Uniform(Value),
+}
+
+#[derive(Debug)]
+pub struct Row {
+    pub source: Source,
+    pub ty: Type,
+    /// The instructions, each with how many iterations it is ahead of `start`.
+    pub members: Vec<(Value, i32)>,
+    /// `start` is an address that the first iteration certainly touches.
+    pub is_anchored: bool,
+    pub stream: StreamId,
+    /// Where `start` lies in the stream.
+    pub at: Offset,
+    guess: Polynomial,
+}
+
+#[derive(Debug)]
+pub struct Stream {
+    pub rows: Vec<RowId>,
+    pub varies: Levels,
+}
+
+pub struct Streams<'f> {
+    pub rows: IndexVec<RowId, Row>,
+    pub streams: IndexVec<StreamId, Stream>,
+    /// Pairs of addresses that must be equal for the rows to be true.
+    pub unproved: Vec<(Scev, Scev)>,
+    places: FxHashMap<Value, (RowId, i32)>,
+    guesser: Guesser<'f>,
+}
+
+impl Source {
+    pub fn affine(self) -> Option<(Scev, Scev)> {
+        match self {
+            Self::Memory { start, step } | Self::Counter { start, step } => Some((start, step)),
+            Self::Uniform(_) => None,
+        }
+    }
+
+    fn moves_like(self, other: Self) -> bool {
+        let step = |source: Self| source.affine().map(|(_, step)| step);
+        std::mem::discriminant(&self) == std::mem::discriminant(&other) && step(self) == step(other)
+    }
+}
+
+impl Row {
+    pub fn is_memory(&self) -> bool {
+        matches!(self.source, Source::Memory { .. })
+    }
+
+    pub fn accesses(&self) -> impl Iterator<Item = Value> + Clone {
+        self.members.iter().map(|&(member, _)| member).filter(Value::is_simple_access)
+    }
+
+    pub fn stores(&self) -> impl Iterator<Item = (Value, i32)> {
+        self.members.iter().copied().filter(|(member, _)| member.opcode() == Opcode::Store)
+    }
+
+    pub fn is_written(&self) -> bool {
+        self.stores().next().is_some()
+    }
+
+    pub fn is_read(&self) -> bool {
+        self.is_memory() && self.stores().count() < self.members.len()
+    }
+
+    /// How many of the row's stores have passed over an element by the time that the member `ahead` reaches it.
+    pub fn version(&self, ahead: i32) -> usize {
+        self.stores().filter(|&(_, other)| other > ahead).count()
+    }
+}
+
+/// The type that a load or store moves.
+pub fn accessed_type(access: Value) -> Type {
+    if access.opcode() == Opcode::Store { access.operand(0).ty() } else { access.ty() }
+}
+
+impl<'f> Streams<'f> {
+    /// Partitions the loop's loads and stores. Counters and uniform values are added as they are met.
+    pub fn partition(nest: &Nest<'f>) -> Result<Self, Declined> {
+        let guesser = Guesser::new(nest.function, &nest.loops);
+        let mut this = Self {
+            rows: IndexVec::new(),
+            streams: IndexVec::new(),
+            unproved: Vec::new(),
+            places: Default::default(),
+            guesser,
+        };
+        let (certain, conditional): (Vec<_>, Vec<_>) =
+            nest.body.iter().copied().filter(Value::is_simple_access).partition(|&access| nest.is_certain(access));
+        for access in certain.into_iter().chain(conditional) {
+            let (ty, address) = (accessed_type(access), access.address().expect("an access has one"));
+            let is_plain = address.ty().is_plain_pointer() && !ty.is_scalable();
+            if let Some((start, step)) = is_plain.then(|| nest.affine(address, true)).flatten() {
+                this.join_row(nest, access, Source::Memory { start, step }, ty);
+            }
+            if this.rows.len() > MAX_ROWS {
+                return Err(Declined::Budget("the arrays and rows of a loop"));
+            }
+        }
+        this.join_delays(nest);
+        // Only now is it known which rows are written.
+        this.rows.indices().for_each(|row| this.join_stream(row));
+        Ok(this)
+    }
+
+    /// The row of an access or of a phi that delays one, and how far ahead in it the member is.
+    pub fn place(&self, member: Value) -> Option<(RowId, i32)> {
+        self.places.get(&member).copied()
+    }
+
+    /// The stream of a counter or of a uniform value, and its offset there.
+    pub fn add(&mut self, nest: &Nest, value: Value, source: Source) -> Option<(StreamId, Offset)> {
+        let count = self.rows.len();
+        if self.place(value).is_none() && count < 2 * MAX_ROWS {
+            self.join_row(nest, value, source, value.ty());
+            self.rows.indices().skip(count).for_each(|new| self.join_stream(new));
+        }
+        self.position(value)
+    }
+
+    pub fn position(&self, member: Value) -> Option<(StreamId, Offset)> {
+        let (row, ahead) = self.place(member)?;
+        Some((self.rows[row].stream, self.rows[row].at + Offset::ZERO.along(ahead)))
+    }
+
+    /// The row that holds that offset of the stream. The loop itself walks every row that is ever asked for.
+    pub fn row_at(&self, stream: StreamId, at: Offset) -> RowId {
+        let Stream { rows, varies } = &self.streams[stream];
+        *rows
+            .iter()
+            .find(|&&row| self.rows[row].at.row() == at.within(*varies).row())
+            .expect("a row that the loop walks")
+    }
+
+    pub fn first_row(&self, stream: StreamId) -> &Row {
+        &self.rows[self.streams[stream].rows[0]]
+    }
+
+    /// Some array is read at several offsets.
+    pub fn has_stencil(&self) -> bool {
+        let reads =
+            |stream: &Stream| stream.rows.iter().map(|&row| &self.rows[row]).filter(|row| row.is_read()).collect();
+        let spreads = |row: &&Row| row.members.iter().any(|member| member.1 != row.members[0].1);
+        self.streams.iter().map(reads).any(|rows: Vec<&Row>| rows.len() > 1 || rows.iter().any(spreads))
+    }
+
+    /// The row's length is the same in every iteration of the loop around it, as far as can be guessed.
+    pub fn seems_rectangular(&mut self, nest: &Nest) -> bool {
+        let trips = self.guesser.form(nest.trips);
+        !self.guesser.varies(&trips).has(1)
+    }
+
+    fn join_row(&mut self, nest: &Nest, member: Value, source: Source, ty: Type) {
+        let evolution = nest.function.evolution();
+        let guess = match source {
+            Source::Uniform(value) => self.guesser.value(value),
+            Source::Memory { start, step } | Source::Counter { start, step } => {
+                self.guesser.form(start).plus(1.0, &self.guesser.form(step).times(&Polynomial::unknown(0)))
+            }
+        };
+        let fit = |(id, row): (RowId, &Row)| {
+            let ((start, step), (first, _)) = (source.affine()?, row.source.affine()?);
+            let is_memory = row.is_memory();
+            let same_object = !is_memory || evolution.pointer_base(start) == evolution.pointer_base(first);
+            (row.ty == ty && row.source.moves_like(source) && same_object).then_some(())?;
+            let ahead = row.guess.distance_to(&guess, 1, MAX_DISTANCE)?[0];
+            let expected = evolution.advance(first, step, ahead.into())?;
+            // Rows that look alike but lie apart, such as two clamped ones, must not be taken for one.
+            let plausible = is_memory && ahead != 0 && evolution.sub(start, expected)?.as_integer().is_none();
+            (expected == start || plausible).then_some((id, ahead, (expected != start).then_some((expected, start))))
+        };
+        let found = self.rows.iter_enumerated().filter_map(fit).min_by_key(|(_, _, unproved)| unproved.is_some());
+        let (id, ahead, unproved) = found.unwrap_or_else(|| {
+            let (is_anchored, stream) = (nest.is_certain(member), StreamId::new(0));
+            (
+                self.rows.push(Row { source, ty, members: Vec::new(), is_anchored, stream, at: Offset::ZERO, guess }),
+                0,
+                None,
+            )
+        });
+        self.unproved.extend(unproved);
+        self.rows[id].members.push((member, ahead));
+        self.places.insert(member, (id, ahead));
+    }
+
+    fn join_stream(&mut self, id: RowId) {
+        let row = &self.rows[id];
+        let fit = |(stream, Stream { rows, .. }): (StreamId, &Stream)| {
+            let first = &self.rows[rows[0]];
+            let alike =
+                first.ty == row.ty && first.source.moves_like(row.source) && !first.is_written() && !row.is_written();
+            let levels = alike.then(|| self.guesser.regular_levels(&first.guess))?;
+            let at = first.guess.distance_to(&row.guess, levels, MAX_DISTANCE)?;
+            let is_near = at[1].abs().max(at[2].abs()) <= MAX_ROW_DISTANCE;
+            (is_near && rows.iter().all(|&other| self.rows[other].at.row() != at.row())).then_some((stream, at))
+        };
+        let (stream, at) = self.streams.iter_enumerated().find_map(fit).unwrap_or_else(|| {
+            let along = if row.source.affine().is_some() { Levels::INNER } else { Levels::NONE };
+            (
+                self.streams.push(Stream { rows: Vec::new(), varies: along | self.guesser.varies(&row.guess) }),
+                Offset::ZERO,
+            )
+        });
+        self.streams[stream].rows.push(id);
+        (self.rows[id].stream, self.rows[id].at) = (stream, at);
+    }
+
+    /// LLVM turns some `a[i-1]` into a phi of the previous iteration's `a[i]`; such a phi is a member of that row.
+    fn join_delays(&mut self, nest: &Nest) {
+        let preheader = nest.entry(0).block().expect("a terminator has a block");
+        let delayed = |this: &Self, phi: Value| {
+            let next = phi.incoming_from(nest.latch).filter(|&next| nest.is_certain(next))?;
+            let (id, ahead) = this.place(next)?;
+            let row = &this.rows[id];
+            let (start, step) = row.source.affine()?;
+            let address = nest.function.evolution().advance(start, step, (ahead - 1).into())?;
+            let is_unchanged = row.stores().all(|(_, other)| other != ahead);
+            (is_unchanged && holds(nest, phi.incoming_from(preheader)?, address, preheader, 0))
+                .then_some((id, ahead - 1))
+        };
+        let mut waiting = nest.inner().header.phis();
+        while let Some((index, (row, ahead))) =
+            (0..waiting.len()).find_map(|at| Some((at, delayed(self, waiting[at])?)))
+        {
+            let phi = waiting.remove(index);
+            self.rows[row].members.push((phi, ahead));
+            self.places.insert(phi, (row, ahead));
+        }
+    }
+}
+
+/// At the end of `block`, `value` is what memory holds at `address`.
+fn holds(nest: &Nest, value: Value, address: Scev, block: Block, depth: usize) -> bool {
+    let (function, evolution) = (nest.function, nest.function.evolution());
+    let Some(home) = value.block().filter(|_| depth < 4) else { return false };
+    let is_load_of = |load: Value, address| load.is_simple_access() && evolution.of(load.operand(0)) == Some(address);
+    let witness = match value.opcode() {
+        Opcode::Load if is_load_of(value, address) => value,
+        // A phi of an enclosing loop that delays a load by one row.
+        Opcode::PHI => {
+            let Some(outer) = function.loop_of(home).filter(|outer| outer.header == home) else { return false };
+            let Some((start, step)) = address.affine_in(outer) else { return false };
+            let holds_on_entry = |(input, from): (Value, Block)| {
+                let there = if outer.contains(function, from) { evolution.add(address, step) } else { Some(start) };
+                there.is_some_and(|there| holds(nest, input, there, from, depth + 1))
+            };
+            match value.operands().find(|input| input.opcode() == Opcode::Load) {
+                Some(load) if value.incoming().all(holds_on_entry) => load,
+                _ => return false,
+            }
+        }
+        _ => return false,
+    };
+    let mut between = crate::OrderedSet::from_iter([block]);
+    let mut next = 0;
+    while let Some(&current) = between.get_index(next).filter(|_| next < MAX_LOOKBACK) {
+        let after_value = current.instructions().into_iter().rev().take_while(|&each| each != value);
+        if after_value.filter(Value::may_write_memory).any(|write| function.may_ever_alias(witness, write)) {
+            return false;
+        }
+        between.extend(if current == home { Vec::new() } else { current.predecessors() });
+        next += 1;
+    }
+    next == between.len()
+}
