@@ -32,5 +32,5 @@ void maxima(double a, double b, double x, double y) { use(MAX(MAX(a, x), b)), us
 
 // An infinite x does not cancel.
 // FAST: cancelling: fadd=3 |.
-// INFINITE: cancelling: fadd=5 fsub=1 |.
+// INFINITE: cancelling: fadd=4 fsub=1 |.
 void cancelling(double a, double b, double x, double y, double z) { use(a + x + b + z - x), use(b + y + a); }
