@@ -1,5 +1,6 @@
 // Conservative smoothing of a 16-bit image: a pixel outside the range of its neighbours moves to the nearer end.
-// kernel: type=u16 size=1280x120x1 fp=exact overlap=yes
+// The form by hand has fewer operations and is slower: the row buffers cost more than the minima that they save.
+// kernel: type=u16 size=1280x120x1 fp=exact overlap=yes expect=level
 #include <stdint.h>
 
 static inline uint16_t min16(uint16_t a, uint16_t b) { return a < b ? a : b; }

@@ -5,7 +5,7 @@
 
 static double discharge(double k1, double h1, double k2, double h2) { return sqrt(fabs(k1 * h1 * k2 * h2)) * (h2 - h1); }
 
-__attribute__((noinline)) void advance(int nrow, int ncol, double **head, double **k, double **next, double dt) {
+__attribute__((noinline)) void flow_step(int nrow, int ncol, double **head, double **k, double **next, double dt) {
 #ifdef BY_HAND
   if (nrow < 3 || ncol < 3) return;
   double across[ncol], north[ncol];
@@ -35,6 +35,6 @@ __attribute__((noinline)) void advance(int nrow, int ncol, double **head, double
 void run(int n, int m, int l, double *head, double *k, const void *c, double *next, void *y, void *z) {
   double **rows = malloc(3 * m * sizeof *rows);
   for (int i = 0; i < m; i++) rows[i] = head + i * n, rows[m + i] = k + i * n, rows[2 * m + i] = next + i * n;
-  advance(m, n, rows, rows + m, rows + 2 * m, 0.05);
+  flow_step(m, n, rows, rows + m, rows + 2 * m, 0.05);
   free(rows);
 }

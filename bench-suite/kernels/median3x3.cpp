@@ -1,5 +1,6 @@
 // 3x3 median of a 16-bit image from its three sorted columns: every column is sorted three times.
-// kernel: type=u16 size=1280x100x1 fp=exact overlap=yes
+// The form by hand has fewer operations and is slower: the row buffers cost more than the minima that they save.
+// kernel: type=u16 size=1280x100x1 fp=exact overlap=yes expect=level
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>

@@ -1,0 +1,128 @@
+"""Compiles kernels to shared libraries, which are kept under a digest of all that went into them."""
+
+import functools
+import hashlib
+import os
+import re
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from .kernels import SUITE, Failure, Kernel
+
+GCC = {".c": "gcc", ".cpp": "g++", ".F90": "gfortran"}
+REMARKS = ["-Rpass=semel", "-Rpass-missed=semel"]
+# Without -Bsymbolic, a function that shares its name with one of the C library would be replaced by it.
+LINK = ["-shared", "-Wl,-Bsymbolic", "-lm"]
+TIME_LIMIT = 300
+
+
+def run(command: list[str], cwd: str | None = None, settings: str = "") -> subprocess.CompletedProcess[str]:
+    """Runs a command that must succeed."""
+    environment = {**os.environ, "SEMEL_OPTIONS": settings}
+    try:
+        done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=TIME_LIMIT)
+    except FileNotFoundError:
+        raise Failure(f"{command[0]} is not installed; `make bench` installs what the benchmark needs") from None
+    except subprocess.TimeoutExpired:
+        raise Failure(f"{Path(command[0]).name} took more than {TIME_LIMIT} seconds") from None
+    if done.returncode != 0:
+        status = f"signal {-done.returncode}" if done.returncode < 0 else f"status {done.returncode}"
+        raise Failure((done.stdout + done.stderr).strip() or f"{Path(command[0]).name} ended with {status}")
+    return done
+
+
+@functools.cache
+def version(compiler: str) -> str:
+    return run([compiler, "--version"]).stdout.splitlines()[0]
+
+
+def digest(*parts: Path | str) -> str:
+    """A file counts by its contents, so that the cache survives a move."""
+    contents = (part.read_bytes() if isinstance(part, Path) else part.encode() for part in parts)
+    return hashlib.sha256(b"".join(hashlib.sha256(each).digest() for each in contents)).hexdigest()[:20]
+
+
+@dataclass
+class Builder:
+    llvm: int
+    plugin: Path
+    level: str
+    march: str
+    llvm_flags: list[str]
+    c_flags: list[str]
+    settings: str
+    cache: Path
+    sources: Path
+
+    def compiler(self, suffix: str, variant: str) -> str:
+        flang = "flang" if self.llvm >= 20 else "flang-new"
+        llvm = {".c": "clang", ".cpp": "clang++", ".F90": flang}
+        return GCC[suffix] if variant == "gcc" else f"{llvm[suffix]}-{self.llvm}"
+
+    def package(self, kernel: Kernel) -> Path:
+        """Where the files named by `with=` are."""
+        if "from" not in kernel.facts:
+            return kernel.path.parent
+        return self.sources / re.split("[:@=]", kernel.facts["from"])[1]
+
+    def download(self, kernel: Kernel) -> None:
+        command = [str(SUITE.parent / "scripts/get-sources"), str(self.sources), kernel.facts["from"]]
+        if subprocess.run(command).returncode != 0:
+            raise Failure(f"could not download {kernel.facts['from']}")
+
+    def runner(self) -> Path:
+        source = SUITE / "harness/runner.c"
+        program = self.cache / f"runner-{digest(source)}"
+        if not program.exists():
+            with tempfile.TemporaryDirectory(dir=self.cache) as work:
+                run([self.compiler(".c", "plain"), "-O2", str(source), "-lm", "-o", "runner"], work)
+                Path(work, "runner").replace(program)
+        return program
+
+    def flags(self, kernel: Kernel, variant: str, strict: bool) -> list[str]:
+        flags = [f"-O{self.level}", f"-march={self.march}", "-fPIC", "-w"]
+        flags += [] if kernel.exact else ["-ffast-math"]
+        flags += [] if kernel.path.suffix == ".F90" else self.c_flags
+        flags += [] if variant == "gcc" else self.llvm_flags
+        flags += {"polly": ["-mllvm", "-polly"], "tuned": ["-DBY_HAND"], "semel": REMARKS}.get(variant, [])
+        if strict:
+            # A vector library rounds differently from the scalar one, and which points it gets is the compiler's choice.
+            flags = [flag for flag in flags if not flag.startswith("-fveclib")] + ["-ffp-contract=off"]
+        return flags
+
+    def library(self, kernel: Kernel, variant: str, strict: bool = False) -> Path:
+        """Builds the kernel, unless the cache has it. `strict` forbids all that may change a result's last bit."""
+        compiler, flags = self.compiler(kernel.path.suffix, variant), self.flags(kernel, variant, strict)
+        package = self.package(kernel)
+        sources = [*(package / file for file in kernel.facts.get("with", "").split(",") if file), kernel.path]
+        if missing := [source for source in sources if not source.is_file()]:
+            raise Failure(f"{missing[0]} does not exist")
+        inputs: list[Path | str] = [version(compiler), *flags, *sources, *sorted(kernel.path.parent.glob("*.h"))]
+        settings = ""
+        if variant == "semel":
+            settings = ",".join(filter(None, [kernel.facts.get("passes"), self.settings]))
+            inputs += [self.plugin_digest, settings]
+            flags.append(f"-fpass-plugin={self.plugin}")
+        library = self.cache / f"{kernel.name}-{variant}-{digest(*inputs)}.so"
+        if not library.exists():
+            with tempfile.TemporaryDirectory(dir=self.cache) as work:
+                includes = [f"-I{package}", f"-I{kernel.path.parent}"]
+                log = run([compiler, *flags, *includes, "-c", *map(str, sources)], work, settings).stderr
+                objects = sorted(path.name for path in Path(work).glob("*.o"))
+                run([compiler, *objects, *LINK, "-o", "kernel.so"], work)
+                library.with_suffix(".log").write_text(log)
+                Path(work, "kernel.so").replace(library)
+        return library
+
+    @functools.cached_property
+    def plugin_digest(self) -> str:
+        return digest(self.plugin)
+
+
+def remarks(library: Path) -> list[str]:
+    """What Semel said while it compiled the library."""
+    lines = library.with_suffix(".log").read_text().splitlines()
+    said = (re.sub(r"^\S*/| \[-R.*\]$|remark: ", "", line) for line in lines if "remark: " in line)
+    return list(dict.fromkeys(said))
