@@ -8,7 +8,7 @@ LIT = $(firstword $(wildcard $(LLVM_BIN)/lit $(LLVM_BIN)/../build/utils/lit/lit.
 
 BUILD_PACKAGES := g++ llvm-$(LLVM)-dev
 RUN_PACKAGES := $(BUILD_PACKAGES) clang-$(LLVM) flang-$(LLVM) lld-$(LLVM) python3
-TEST_PACKAGES := $(RUN_PACKAGES) llvm-$(LLVM)-tools
+TEST_PACKAGES := $(RUN_PACKAGES) llvm-$(LLVM)-tools gfortran valgrind chromium
 LINT_PACKAGES := $(BUILD_PACKAGES) clang-format-22 shellcheck flake8 mypy
 
 .PHONY: build test lit lint
@@ -22,6 +22,7 @@ test:
 	$(MAKE) build
 	cargo test --release
 	$(MAKE) lit
+	$(MAKE) lit LIT_FLAGS='$(LIT_FLAGS) --param opt=semel-opt'
 
 # LIT_TESTS names folders or files; LIT_FLAGS are lit's own.
 lit:

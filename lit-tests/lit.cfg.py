@@ -3,11 +3,14 @@
 %opt                      opt with the passes; semel-opt when lit is given --param opt=semel-opt
 %clang %clangxx %flang    the compilers with the plugin; clang, clang++ and %plain-flang are without it
 %plugin                   the plugin's path
+%llvm-major               22 or 19
+%python                   the Python that runs lit
 %raw-ir                   clang, writing to standard output the IR that -O2 starts from
 """
 
 import os
 import subprocess
+import sys
 
 import lit.formats
 
@@ -24,7 +27,8 @@ flang = "flang" if os.path.exists(f"{llvm_bin}/flang") else "flang-new"
 config.name = "Semel"
 config.test_format = lit.formats.ShTest(execute_external=True)
 config.suffixes = [".ll", ".c", ".cpp", ".f90", ".F90", ".test"]
-config.excludes = ["Inputs", "tools"]
+# These two folders name their programs themselves, so that a second run would add nothing.
+config.excludes = ["Inputs", "tools"] + ["driver", "hosts"] * linked_in
 config.test_source_root = os.path.dirname(__file__)
 config.test_exec_root = f"{release}/lit-{major}"
 config.available_features.add(f"llvm-{major}")
@@ -41,5 +45,7 @@ config.substitutions += [
     ("%plain-flang", f"{flang} -module-dir %t.modules"),
     ("%flang", f"{flang} -module-dir %t.modules -fpass-plugin={plugin}"),
     ("%plugin", plugin),
+    ("%llvm-major", major),
+    ("%python", sys.executable),
     ("%raw-ir", "clang -O2 -Xclang -disable-llvm-passes -fno-discard-value-names -S -emit-llvm -o -"),
 ]

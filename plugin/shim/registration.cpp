@@ -70,6 +70,10 @@ void add_defaults(llvm::ModulePassManager &passes, Position position, llvm::Opti
 }
 
 void register_passes(llvm::PassBuilder &builder) {
+  // A build may name the plugin twice, or load it into semel-opt; the default passes must still run once.
+  if (llvm::FunctionPassManager probe; !llvm::errorToBool(builder.parsePassPipeline(probe, text(pass_name(0)))))
+    return;
+
   if (auto *instrumentation = builder.getPassInstrumentationCallbacks())
     for (size_t row = 0; row < pass_count(); row++)
       instrumentation->addClassToPassName(text(pass_name(row)), text(pass_name(row)));
