@@ -17,12 +17,16 @@ build:
 	@scripts/ensure-packages $(BUILD_PACKAGES)
 	cargo build --release
 
+# These bring the benchmark and the fuzzers, and add to TEST_PACKAGES and TEST_TARGETS.
+-include bench-suite/targets.mk fuzz/targets.mk
+
 test:
 	@scripts/ensure-packages $(TEST_PACKAGES)
 	$(MAKE) build
 	cargo test --release
 	$(MAKE) lit
 	$(MAKE) lit LIT_FLAGS='$(LIT_FLAGS) --param opt=semel-opt'
+	$(if $(TEST_TARGETS),$(MAKE) $(TEST_TARGETS))
 
 # LIT_TESTS names folders or files; LIT_FLAGS are lit's own.
 lit:
