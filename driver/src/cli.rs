@@ -34,7 +34,7 @@ enum Cli {
     /// Print the plugin's path, and the flags that load it
     Config(compiler::Config),
     /// Build a program with and without Semel, GVN and LICM, check its output, and measure it
-    Compare(compare::Arguments),
+    Compare(Box<compare::Arguments>),
     /// Say for each loop what was reused, or why nothing was
     Explain(explain::Arguments),
     /// Print completions for a shell, or write the manual pages

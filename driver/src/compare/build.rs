@@ -241,7 +241,7 @@ impl<'a> Builder<'a> {
         }
         command.args(self.flags.iter().filter(|flag| flag.is("-mllvm")).filter_map(|flag| flag.words().get(1)));
         let value = |prefix: &str| {
-            self.flags.iter().filter_map(|flag| Some(flag.text().strip_prefix(prefix)?.to_owned())).last()
+            self.flags.iter().filter_map(|flag| Some(flag.text().strip_prefix(prefix)?.to_owned())).next_back()
         };
         let library = value("-fveclib=").map(|name| match &*name {
             "libmvec" | "LIBMVEC" => if LLVM_MAJOR == "19" { "LIBMVEC-X86" } else { "LIBMVEC" }.to_owned(),

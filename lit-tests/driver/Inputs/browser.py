@@ -8,10 +8,10 @@ import tempfile
 from pathlib import Path
 
 FLAGS = [
-    "--headless", "--no-sandbox", "--disable-gpu", "--remote-debugging-pipe", "--disable-background-networking",
+    "--headless", "--disable-gpu", "--remote-debugging-pipe", "--disable-background-networking",
     "--disable-component-update", "--disable-breakpad", "--no-first-run", "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND",
-]
+] + ["--no-sandbox"] * (os.geteuid() == 0)  # As root, Chromium starts in no other way.
 
 
 class Browser:
