@@ -88,7 +88,7 @@ class Builder:
         flags += [] if variant == "gcc" else self.llvm_flags
         flags += {"polly": ["-mllvm", "-polly"], "tuned": ["-DBY_HAND"], "semel": REMARKS}.get(variant, [])
         if strict:
-            # A vector library rounds differently from the scalar one, and which points it gets is the compiler's choice.
+            # A vector library rounds differently from the scalar one, and the compiler chooses which points it gets.
             flags = [flag for flag in flags if not flag.startswith("-fveclib")] + ["-ffp-contract=off"]
         return flags
 
@@ -99,7 +99,8 @@ class Builder:
         sources = [*(package / file for file in kernel.facts.get("with", "").split(",") if file), kernel.path]
         if missing := [source for source in sources if not source.is_file()]:
             raise Failure(f"{missing[0]} does not exist")
-        inputs: list[Path | str] = [version(compiler), *flags, *sources, *sorted(kernel.path.parent.glob("*.h"))]
+        headers = sorted(kernel.path.parent.glob("*.h"))
+        inputs: list[Path | str] = [version(compiler), *flags, *LINK, *sources, *headers]
         settings = ""
         if variant == "semel":
             settings = ",".join(filter(None, [kernel.facts.get("passes"), self.settings]))

@@ -47,6 +47,10 @@ class Axis:
         return shapes
 
 
+def gain(result: Result) -> float:
+    return result.speed_up["semel"].median if "semel" in result.speed_up else 0
+
+
 def row(result: Result, axis: Axis, y: float) -> list[str]:
     shapes = [text(LEFT - 10, y, result.kernel, 'text-anchor="end"'), line(LEFT, y, RIGHT, y, "#f0f0f0")]
     if semel := result.speed_up.get("semel"):
@@ -68,7 +72,7 @@ def svg(caption: str, results: list[Result]) -> str:
     y = TOP
     for group, members in by_group(results).items():
         shapes.append(text(20, y + 4, group, 'font-weight="bold"'))
-        for result in sorted(members, key=lambda each: -each.speed_up["semel"].median if "semel" in each.speed_up else 0):
+        for result in sorted(members, key=gain, reverse=True):
             y += ROW
             shapes += row(result, axis, y)
         y += ROW

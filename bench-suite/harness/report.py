@@ -49,7 +49,8 @@ def table(group: str, results: list[Result]) -> str:
     rows = []
     for result in results:
         name = result.kernel + (" (level)" if result.expect == "level" else "") + (" (failed)" if result.fault else "")
-        rows.append([name, *(with_spread(result.speed_up.get(each)) for each in variants), figure(result.share_of_tuned)])
+        speed_ups = (with_spread(result.speed_up.get(each)) for each in variants)
+        rows.append([name, *speed_ups, figure(result.share_of_tuned)])
     gains = [result for result in results if result.expect == "gain" and result.speed_up]
     if len(gains) > 1:
         means, shares = geometric_means(gains), [result.share_of_tuned for result in gains if result.share_of_tuned]
