@@ -36,9 +36,22 @@ bool is_frame_address(Value value) {
 
 bool may_be_undef(Value value) { return !llvm::isGuaranteedNotToBeUndef(value.raw); }
 
-uint64_t index_scale(const Function &function, Value address, size_t operand) {
+static llvm::gep_type_iterator step_of(Value address, size_t operand) {
   auto step = llvm::gep_type_begin(address.as<llvm::GetElementPtrInst>());
   std::advance(step, bounded(operand - 1, address.operand_count() - 1));
+  return step;
+}
+
+int64_t field_offset(const Function &function, Value address, size_t operand) {
+  llvm::StructType *record = step_of(address, operand).getStructTypeOrNull();
+  auto *field = address.operand(operand).maybe<llvm::ConstantInt>();
+  if (!record || !field || record->isScalableTy())
+    return -1;
+  return function.layout().getStructLayout(record)->getElementOffset(field->getZExtValue()).getFixedValue();
+}
+
+uint64_t index_scale(const Function &function, Value address, size_t operand) {
+  auto step = step_of(address, operand);
   if (step.isStruct())
     return 0;
   llvm::TypeSize stride = step.getSequentialElementStride(function.layout());

@@ -17,6 +17,7 @@ mod ffi {
         fn becomes_call(function: &Function, instruction: Value) -> bool;
         fn is_frame_address(value: Value) -> bool;
         fn may_be_undef(value: Value) -> bool;
+        fn field_offset(function: &Function, address: Value, operand: usize) -> i64;
         fn index_scale(function: &Function, address: Value, operand: usize) -> u64;
     }
 }
@@ -65,6 +66,11 @@ impl Lowering<'_> {
     /// An `alloca` at a fixed place in the frame.
     pub fn is_frame_address(self, value: Value) -> bool {
         ffi::is_frame_address(value)
+    }
+
+    /// The bytes that this operand of a `getelementptr` skips, if it selects a field.
+    pub fn field_offset(self, address: Value, operand: usize) -> Option<u64> {
+        ffi::field_offset(self.0, address, operand).try_into().ok()
     }
 
     /// The bytes by which a `getelementptr` moves for each unit of that operand, if it indexes an array of fixed size.

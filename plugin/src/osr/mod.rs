@@ -1,7 +1,28 @@
-//! The interface of `semel-osr`; the pass is not written yet.
+//! Replaces operations on induction variables by new induction variables.
+//!
+//!     for (i = 0; ..; i += p ? 1 : 2) use(i * k)   =>   for (t = 0; ..; t += p ? k : 2 * k) use(t)
+//!     for (i = 0; ..; i++) use(i / w, i % w)       =>   for (q = r = 0; ..; ++r == w ? r = 0, q++ : 0) use(q, r)
+//!
+//! The first is appendix A of Simpson, *Value-Driven Redundancy Elimination*. LLVM's back end reduces the counters that
+//! ScalarEvolution understands, and knows the addressing modes; so by default this pass takes only multiplications of
+//! the others (conditional, irreducible or vector) and divisions. `force` is the whole algorithm, with additions,
+//! addresses and the replacement of exit tests.
+//!
+//! Reduction is exact in wrapping arithmetic, so new instructions carry no flags. Extensions, exit tests and divisions
+//! are not, and each needs its own proof that nothing wraps.
 
-use crate::llvm::Position;
-use crate::options::{Kind, Parameter};
+mod counter;
+mod divide;
+mod exits;
+mod profit;
+mod reduce;
+mod rewrite;
+mod variables;
+
+use reduce::Reducer;
+
+use crate::llvm::{Function, Position, Remark};
+use crate::options::{Kind, Options, Parameter};
 use crate::passes::Pass;
 
 pub const PASS: Pass = Pass {
@@ -13,5 +34,41 @@ pub const PASS: Pass = Pass {
     ],
     position: Position::Last,
     on_by_default: false,
-    run: |_, _| {},
+    run,
 };
+
+/// The instructions of the variables that may be drafted: a constant, and so many for each one of the function. With
+/// n products of a variable that has n increments, they are quadratic (figure A.8).
+const BUDGET: (usize, usize) = (1 << 12, 8);
+
+fn run(function: &Function, options: &Options) {
+    let force = options.flag("force");
+    // A second return from `setjmp` would not restore a new variable along with the one that it follows.
+    if function.calls_returns_twice() || !force && function.wants_small_code() {
+        return;
+    }
+    divide::run(function, force);
+
+    let replaces_tests = force && !options.flag("no-lftr");
+    let mut reducer = Reducer::new(function, force, BUDGET.0 + BUDGET.1 * function.size());
+    variables::walk(function, &mut reducer);
+    if let Some(at) = reducer.exhausted_at {
+        function.remark(|| Remark::missed("Budget", at, "not reduced: the new variables reached their budget"));
+    }
+    let replacements = if force { reducer.candidates.clone() } else { profit::worthwhile(function, &reducer) };
+    if replacements.is_empty() {
+        return;
+    }
+    let mut plan = rewrite::Plan::new(&reducer, &replacements);
+    if replaces_tests {
+        plan.tests = exits::replacements(function, &reducer, &plan);
+    }
+    for &(value, _) in &plan.replacements {
+        let message = || format!("replaced this {} by a variable of its own", value.opcode_name());
+        function.remark(|| Remark::passed("Reduced", value, message()));
+    }
+    for test in &plan.tests {
+        function.remark(|| Remark::passed("TestReplaced", test.compare, "moved the exit test to a reduced variable"));
+    }
+    rewrite::apply(function, &reducer, &plan);
+}

@@ -1,14 +1,37 @@
-//! The interface of `semel-relief`; the pass is not written yet.
+//! Computes a cheap value again near its uses, where keeping it in a register would force a spill.
+//!
+//!     t = base + 8; loop { crowded(); if p { use(t) } }   =>   loop { crowded(); if p { use(base + 8) } }
+//!
+//! This is chapter 8 of Simpson, *Value-Driven Redundancy Elimination*: find the crowded blocks, choose values that
+//! only pass through them, and place each copy as late as its uses and the loops allow. In SSA form a value's name
+//! stands in for its number. Beyond the thesis, several values that hang on one dead operand are traded for it, and a
+//! value is chosen only if the allocator would spill it or one that costs as much.
+//!
+//! A copy stands only where the original is live, so it has the same operands and the same result, flags and all. The
+//! control-flow graph is kept. Pressure that arises within one block is the scheduler's to relieve.
 
-use crate::llvm::Position;
-use crate::options::{Kind, Parameter};
+mod choose;
+mod place;
+mod values;
+
+use choose::Heuristic;
+use place::Placement;
+use values::Values;
+
+use crate::llvm::{Editor, Function, Opcode, Position, Remark};
+use crate::options::{Kind, Options, Parameter};
 use crate::passes::Pass;
+use crate::pressure::Pressure;
 
 pub const PASS: Pass = Pass {
     name: "semel-relief",
     help: "recompute values that would be spilled",
     parameters: &[
-        Parameter { name: "heuristic", kind: Kind::Number { max: 5 }, help: "how to choose what is recomputed" },
+        Parameter {
+            name: "heuristic",
+            kind: Kind::Number { max: 5 },
+            help: "how to choose what is recomputed (default 4)",
+        },
         Parameter {
             name: "registers",
             kind: Kind::Number { max: 1024 },
@@ -17,5 +40,68 @@ pub const PASS: Pass = Pass {
     ],
     position: Position::Last,
     on_by_default: false,
-    run: |_, _| {},
+    run,
 };
+
+const DEFAULT_HEURISTIC: u64 = 4;
+
+fn run(function: &Function, options: &Options) {
+    // After a second return from `setjmp`, only the values that were live at the first are sure to have survived.
+    if function.wants_small_code() || function.calls_returns_twice() {
+        return;
+    }
+    let Some(pressure) = Pressure::of_function(function, options.number("registers").map(|count| count as u32)) else {
+        let message = "pressure not relieved: so many values live so long that liveness reached its budget";
+        return function.remark(|| Remark::missed("Budget", function.entry().terminator(), message));
+    };
+    if pressure.classes().all(|class| pressure.overall(class).free_across_calls() >= 0) {
+        return;
+    }
+    let heuristic = Heuristic(options.number("heuristic").unwrap_or(DEFAULT_HEURISTIC));
+    let values = Values::of(function, &pressure);
+    let choice = choose::choose(&values, heuristic);
+    let plan: Vec<_> = place::plan(&values, &choice, heuristic);
+    if let Some((block, excess)) = choice.worst_left {
+        let message = format!("short of {excess} registers here, and nothing else is cheap enough to compute again");
+        function.remark(|| Remark::missed("Crowded", block.terminator(), message));
+    }
+    for placement in &plan {
+        function.remark(|| {
+            let (what, places) = (placement.value.opcode_name(), placement.copies.len());
+            Remark::passed(
+                "Recomputed",
+                placement.value,
+                format!("freed the register of this {what}; copies: {places}"),
+            )
+        });
+    }
+    if !plan.is_empty() {
+        function.edit(|editor| plan.iter().for_each(|placement| rewrite(editor, placement)));
+    }
+}
+
+fn rewrite(editor: &Editor, Placement { value, copies, users }: &Placement) {
+    let (value, home) = (*value, value.block().expect("an instruction"));
+    let variable = editor.variable(value.ty(), &value.name());
+    variable.define(home, value);
+    let mut seen_by_users = rustc_hash::FxHashMap::from_iter([(home, value)]);
+    for copy in copies {
+        editor.insert_before(copy.before);
+        let twin = editor.copy(value, &[]);
+        variable.define(copy.block, twin);
+        if copy.serves_block {
+            seen_by_users.insert(copy.block, twin);
+        }
+    }
+    for &user in users {
+        let block = user.block().expect("an instruction");
+        for index in (0..user.operand_count()).filter(|&index| user.operand(index) == value) {
+            let nearest = match user.opcode() {
+                Opcode::PHI => variable.at_end(user.incoming_block(index)),
+                _ => *seen_by_users.entry(block).or_insert_with(|| variable.at_start(block)),
+            };
+            editor.set_operand(user, index, nearest);
+        }
+    }
+    editor.erase_if_dead(value);
+}

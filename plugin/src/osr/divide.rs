@@ -1,0 +1,180 @@
+//! Replaces the division of a counter by an invariant with a quotient and a remainder that count along with it.
+//!
+//! That is exact only if the counter does not wrap and, for a signed division, is never negative.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use super::counter::Counter;
+use crate::llvm::{Flags, Function, Loop, Opcode, Predicate, Remark, Scev, Type, Value};
+use crate::{OrderedMap, OrderedSet};
+
+/// What the counting costs in each iteration, in divisions.
+const UPDATE_COST: f64 = 0.3;
+/// The furthest apart that dividends are derived from one another, as they are in an unrolled loop.
+const MAX_DISTANCE: i64 = 64;
+
+enum Declined {
+    MayWrap,
+    Rare,
+    ConstantDivisor,
+}
+
+impl fmt::Display for Declined {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::MayWrap => "division kept: the counter may wrap or be negative",
+            Self::Rare => "division kept: it runs too rarely to pay for counting along",
+            Self::ConstantDivisor => "division kept: the back end turns it into a multiplication",
+        })
+    }
+}
+
+/// What divisions have in common when they can count together.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Counting {
+    pub within: Loop,
+    pub divisor: Value,
+    pub is_signed: bool,
+    pub step: Scev,
+    /// The start of the first dividend that was met.
+    pub start: Scev,
+}
+
+/// The divisions, by how far their dividend is ahead of [`Counting::start`].
+pub type Group = BTreeMap<i64, Vec<Value>>;
+
+pub fn run(function: &Function, force: bool) {
+    let is_division = |each: &Value| {
+        matches!(each.opcode(), Opcode::UDiv | Opcode::SDiv | Opcode::URem | Opcode::SRem) && each.ty().is_integer()
+    };
+    let divisions = || function.blocks().into_iter().flat_map(|block| block.instructions()).filter(is_division);
+    let loops: OrderedSet<_> = plan(function, divisions(), force, |_, _| {}).keys().map(|key| key.within).collect();
+    for within in loops {
+        if function.loop_of(within.header) == Some(within) && entry_and_latch(function, within).is_none() {
+            within.canonicalise(function);
+        }
+    }
+    let decline = |at, why| function.remark(|| Remark::missed("DivisionKept", at, why));
+    let mut plan = plan(function, divisions(), force, decline);
+    plan.retain(|counting, _| {
+        let expandable = |(entry, _)| {
+            [counting.start, counting.step].iter().all(|&form| function.evolution().is_expandable(form, entry))
+        };
+        entry_and_latch(function, counting.within).is_some_and(expandable)
+    });
+    for &division in plan.values().flat_map(|group| group.values().flatten()) {
+        function.remark(|| Remark::passed("DivisionReduced", division, "replaced this division by a wrapping counter"));
+    }
+    if !plan.is_empty() {
+        function.edit(|editor| {
+            // One counter may start from another's division, so the closed forms are expanded while all still stand.
+            let counters: Vec<_> =
+                plan.iter().map(|(key, group)| Counter::prepare(function, editor, key, group)).collect();
+            let built: Vec<_> =
+                counters.iter().zip(plan.values()).flat_map(|(each, group)| each.build(group)).collect();
+            built.iter().for_each(|&(old, new)| editor.replace_uses(old, new));
+            built.iter().for_each(|&(old, _)| editor.erase_if_dead(old));
+        });
+    }
+}
+
+/// The terminators of the preheader and of the latch, if code can go before both.
+pub fn entry_and_latch(function: &Function, within: Loop) -> Option<(Value, Value)> {
+    let (preheader, latch) = (within.preheader(function)?, within.latch(function)?);
+    let has_room = [preheader, within.header, latch].iter().all(|block| block.insertion_point().is_some());
+    has_room.then(|| (preheader.terminator(), latch.terminator()))
+}
+
+fn plan(
+    function: &Function,
+    divisions: impl Iterator<Item = Value>,
+    force: bool,
+    decline: impl Fn(Value, Declined),
+) -> OrderedMap<Counting, Group> {
+    let evolution = function.evolution();
+    let mut groups = OrderedMap::<Counting, Group>::default();
+    let mut latest = OrderedMap::<_, Counting>::default();
+    for division in divisions {
+        let Some((dividend, mut counting)) = read(function, division) else { continue };
+        if !force && counting.divisor.is_constant() {
+            decline(division, Declined::ConstantDivisor);
+            continue;
+        }
+        let is_natural = evolution.is_known(Predicate::SGE, dividend, evolution.constant(dividend.ty(), 0));
+        if !counts_exactly(function, dividend, &counting, is_natural) {
+            decline(division, Declined::MayWrap);
+            continue;
+        }
+        // The difference of two starts is known modulo the word, which is the true one if the sum cannot wrap.
+        let last =
+            latest.entry((counting.within, counting.divisor, counting.is_signed, counting.step)).or_insert(counting);
+        let distance = evolution.sub(counting.start, last.start).and_then(Scev::as_integer);
+        let is_exact = |distance: &i64| {
+            let (low, limit) =
+                (if *distance < 0 { counting.start } else { last.start }, greatest(dividend.ty(), false));
+            *distance == 0
+                || distance.unsigned_abs() <= MAX_DISTANCE as u64
+                    && u128::from(evolution.unsigned_max(low)) + u128::from(distance.unsigned_abs()) <= limit
+        };
+        let distance = distance.filter(is_exact).unwrap_or_else(|| {
+            *last = counting;
+            0
+        });
+        counting = *last;
+        groups.entry(counting).or_default().entry(distance).or_default().push(division);
+    }
+    groups.retain(|counting, group| {
+        let is_kept = force || pays(function, counting, group);
+        group.values().flatten().filter(|_| !is_kept).for_each(|&division| decline(division, Declined::Rare));
+        is_kept
+    });
+    groups
+}
+
+/// The division as one of a counter by an invariant of the counter's loop.
+fn read(function: &Function, division: Value) -> Option<(Scev, Counting)> {
+    let (block, divisor) = (division.block()?, division.operand(1));
+    function.loop_of(block).filter(|_| division.ty().bits() <= 64 && division.ty().bits() >= 8)?;
+    let dividend = function.evolution().of(division.operand(0))?;
+    let within = dividend.recurs_in().filter(|within| within.contains(function, block))?;
+    let (start, step) = dividend.affine_in(within)?;
+    let is_signed = matches!(division.opcode(), Opcode::SDiv | Opcode::SRem);
+    (!within.defines(function, divisor)).then_some((dividend, Counting { within, divisor, is_signed, step, start }))
+}
+
+fn greatest(ty: Type, is_signed: bool) -> u128 {
+    (1 << (ty.bits() - u32::from(is_signed))) - 1
+}
+
+/// The dividend is `start + step * iteration` among the natural numbers. A constant step is signed, any other not.
+fn counts_exactly(function: &Function, dividend: Scev, counting: &Counting, is_natural: bool) -> bool {
+    let evolution = function.evolution();
+    let step = counting.step.as_integer();
+    if is_natural && step.is_some() {
+        return true;
+    }
+    if step.is_some_and(|step| step < 0) {
+        return false;
+    }
+    let stays_below_limit = evolution.max_trips(counting.within).is_some_and(|trips| {
+        let [start, step] = [counting.start, counting.step].map(|form| u128::from(evolution.unsigned_max(form)));
+        start + step * u128::from(trips - 1) <= greatest(dividend.ty(), counting.is_signed)
+    });
+    stays_below_limit || dividend.flags().contains(Flags::NUW) && (is_natural || !counting.is_signed)
+}
+
+fn pays(function: &Function, counting: &Counting, group: &Group) -> bool {
+    let header = counting.within.header;
+    let runs = |divisions: &Vec<Value>| {
+        divisions.iter().filter_map(|each| each.block()).map(|block| function.frequency(block)).fold(0.0, f64::max)
+    };
+    let iterations = function.frequency(header);
+    let entries = function.immediate_dominator(header).map_or(1.0, |before| function.frequency(before));
+    let trips = function.evolution().max_trips(counting.within).map_or(f64::INFINITY, |trips| trips as f64);
+    let first = *group.keys().next().expect("no group is empty");
+    let setups = f64::from(counting.start.as_integer() != Some(-first))
+        + f64::from(counting.step.as_integer() != Some(group.len() as i64));
+    let cost = UPDATE_COST * group.len() as f64 * iterations + setups * entries.max(iterations / trips);
+    !function.is_cold(header) && group.values().map(runs).sum::<f64>() > cost
+}
