@@ -1,6 +1,8 @@
 #include "memory_queries.h"
+#include "llvm/ADT/SCCIterator.h"
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/MemorySSA.h"
+#include "llvm/IR/Dominators.h"
 
 namespace semel {
 
@@ -17,6 +19,26 @@ llvm::BatchAAResults &MemoryQueries::aliases() const {
   return *batch;
 }
 
+/// Alias analysis believes a scope everywhere, but one that a loop declares holds only until it is declared again.
+llvm::SmallVector<llvm::Instruction *, 2> MemoryQueries::scope_starts(Value access) const {
+  llvm::SmallVector<llvm::Instruction *, 2> starts;
+  llvm::AAMDNodes tags = access.inst()->getAAMetadata();
+  if ((tags.Scope || tags.NoAlias) && !repeated) {
+    repeated.emplace();
+    for (auto component = llvm::scc_begin(&function.F); !component.isAtEnd(); ++component)
+      if (component.hasCycle())
+        for (llvm::BasicBlock *block : *component)
+          for (llvm::Instruction &each : *block)
+            if (auto *declaration = llvm::dyn_cast<llvm::NoAliasScopeDeclInst>(&each))
+              (*repeated)[declaration->getScopeList()->getOperand(0)].push_back(declaration);
+  }
+  for (llvm::MDNode *scopes : {tags.Scope, tags.NoAlias})
+    if (scopes && !repeated->empty())
+      for (const llvm::Metadata *scope : scopes->operands())
+        starts.append(repeated->lookup(scope));
+  return starts;
+}
+
 MaybeValue MemoryQueries::clobber(Value access, MaybeBlock &join) const {
   llvm::MemorySSA &graph = function.AM.getResult<llvm::MemorySSAAnalysis>(function.F).getMSSA();
   llvm::MemoryUseOrDef *start = graph.getMemoryAccess(access.inst());
@@ -29,12 +51,21 @@ MaybeValue MemoryQueries::clobber(Value access, MaybeBlock &join) const {
   } else {
     found = graph.getWalker()->getClobberingMemoryAccess(start, aliases());
   }
-  if (auto *writer = llvm::dyn_cast<llvm::MemoryUseOrDef>(found))
-    return writer->getMemoryInst();
-  return join = found->getBlock(), nullptr;
+  auto *definition = llvm::dyn_cast<llvm::MemoryUseOrDef>(found);
+  llvm::Instruction *writer = definition ? definition->getMemoryInst() : nullptr;
+  llvm::DominatorTree &tree = graph.getDomTree();
+  for (llvm::Instruction *start : scope_starts(access))
+    if (tree.dominates(start, access.inst()) &&
+        (writer ? tree.dominates(writer, start) : tree.dominates(found->getBlock(), start->getParent())))
+      writer = start;
+  if (!writer && !definition)
+    join = found->getBlock();
+  return writer;
 }
 
 bool MemoryQueries::may_clobber(Value writer, Value reader, Value through) const {
+  if (writer.maybe<llvm::NoAliasScopeDeclInst>())
+    return llvm::is_contained(scope_starts(reader), writer.inst());
   if (auto *call = reader.maybe<llvm::CallBase>())
     return llvm::isModOrRefSet(aliases().getModRefInfo(writer.inst(), call));
   auto location = llvm::MemoryLocation::get(reader.as<llvm::LoadInst>());

@@ -11,7 +11,11 @@ namespace semel {
 class MemoryQueries {
   const Function &function;
   mutable std::unique_ptr<llvm::BatchAAResults> batch;
+  /// By alias scope, its declarations that lie on a cycle.
+  using Declarations = llvm::DenseMap<const llvm::Metadata *, llvm::SmallVector<llvm::Instruction *, 1>>;
+  mutable std::optional<Declarations> repeated;
   llvm::BatchAAResults &aliases() const;
+  llvm::SmallVector<llvm::Instruction *, 2> scope_starts(Value access) const;
 
 public:
   explicit MemoryQueries(const Function &function);

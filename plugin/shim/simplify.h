@@ -6,6 +6,10 @@ namespace semel {
 
 MaybeValue simplified(const Function &function, Value instruction, rust::Slice<const Value> operands);
 inline bool is_null_pointer(Value value) { return llvm::isa<llvm::ConstantPointerNull>(value.raw); }
+inline size_t case_count(Value value) { return value.as<llvm::SwitchInst>()->getNumCases(); }
+inline Value case_value(Value value, size_t index) {
+  return (value.as<llvm::SwitchInst>()->case_begin() + bounded(index, case_count(value)))->getCaseValue();
+}
 void weaken_to(const Editor &editor, Value kept, Value other);
 inline void settle_moved(const Editor &, Value instruction) { instruction.inst()->dropLocation(); }
 

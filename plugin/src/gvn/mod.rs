@@ -1,8 +1,23 @@
-//! The interface of `semel-gvn`; the pass is not written yet.
+//! Removes what is computed twice, from chapter 5 of Simpson, *Value-Driven Redundancy Elimination*.
+//!
+//! ```text
+//!     h = g = 17; for i { h = h * 131 ^ s[i]; g = g * 131 ^ s[i] }; return h - g
+//!  => for i {}; return 0
+//! ```
+//!
+//! [`crate::numbering`] finds the equal values, and says what makes that sound. This pass adds no computation to any
+//! path: a value that every path has, but no dominator, comes through phis.
 
-use crate::llvm::Position;
-use crate::options::{Kind, Parameter};
+mod removal;
+
+pub use removal::Scope;
+use rustc_hash::FxHashMap;
+
+use crate::llvm::{Function, Position, Value};
+use crate::numbering::{self, Method, NodeId, Numbering, Program};
+use crate::options::{Kind, Options, Parameter};
 use crate::passes::Pass;
+use crate::vdcm::{self, Reach};
 
 pub const PASS: Pass = Pass {
     name: "semel-gvn",
@@ -21,5 +36,38 @@ pub const PASS: Pass = Pass {
     ],
     position: Position::BeforeVectoriser,
     on_by_default: false,
-    run: |_, _| {},
+    run,
 };
+
+fn run(function: &Function, options: &Options) {
+    if !numbering::applies_to(function) {
+        return;
+    }
+    let method = Method::named(options.choice("numbering")).expect("a declared numbering");
+    match options.choice("removal") {
+        "block" => _ = remove(function, method, Scope::Block),
+        "extended" => _ = remove(function, method, Scope::Extended),
+        "dominator" => _ = remove(function, method, Scope::Dominator),
+        _ => vdcm::eliminate(function, remove(function, method, Scope::Dominator), Reach::Available),
+    }
+}
+
+/// A function from which the redundancy within some scope has been removed.
+pub struct Numbered {
+    /// The function as it is now, if it did not change.
+    pub program: Option<Program>,
+    /// For the instructions that are congruent to an earlier one, a name that they share with it.
+    pub congruent: FxHashMap<Value, Value>,
+}
+
+/// Numbers the function and removes what is redundant within the scope.
+pub fn remove(function: &Function, method: Method, scope: Scope) -> Numbered {
+    let mut program = Program::read(function);
+    let numbering = Numbering::of(function, &mut program, method);
+    let plan = removal::plan(&mut program, &numbering, scope);
+    let remains = |&id: &NodeId| numbering.number[id] != id && !plan.replaced.contains_key(&id);
+    let named = |id: NodeId| (program.nodes[id].value, program.nodes[numbering.number[id]].value);
+    let congruent = program.instructions().filter(remains).map(named).collect();
+    let changed = plan.apply(function, &program, |id| numbering.number[id]);
+    Numbered { program: (!changed).then_some(program), congruent }
+}

@@ -24,7 +24,7 @@ mod ffi {
 }
 
 /// The last point, on every path to an access, at which its location may have changed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Clobber {
     Entry,
     Writer(Value),

@@ -1,6 +1,6 @@
 //! Constant folding and algebraic identities, and making one instruction fit to stand for another.
 
-use super::{Editor, Function, Value};
+use super::{Block, Editor, Function, Value};
 
 #[cxx::bridge(namespace = "semel")]
 mod ffi {
@@ -13,6 +13,8 @@ mod ffi {
 
         fn simplified(function: &Function, instruction: Value, operands: &[Value]) -> MaybeValue;
         fn is_null_pointer(value: Value) -> bool;
+        fn case_count(terminator: Value) -> usize;
+        fn case_value(terminator: Value, index: usize) -> Value;
         fn weaken_to(editor: &Editor, kept: Value, other: Value);
         fn settle_moved(editor: &Editor, instruction: Value);
     }
@@ -29,6 +31,11 @@ impl Function {
 impl Value {
     pub fn is_null_pointer(self) -> bool {
         ffi::is_null_pointer(self)
+    }
+
+    /// The cases of a switch, whose successor 0 is its default.
+    pub fn cases(self) -> impl Iterator<Item = (Value, Block)> {
+        (0..ffi::case_count(self)).map(move |index| (ffi::case_value(self, index), self.successor(index + 1)))
     }
 }
 

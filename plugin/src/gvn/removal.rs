@@ -1,0 +1,75 @@
+//! Removal of what an earlier instruction in the same scope computes (section 5.1), and of all that simplifies.
+
+use index_vec::{IndexVec, index_vec};
+
+use crate::cfg::{BlockId, Dominators};
+use crate::numbering::{Kind, NodeId, Note, Numbering, Plan, Program};
+
+/// How far a value is reused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    Block,
+    /// A tree of blocks that only its root's predecessors enter.
+    Extended,
+    Dominator,
+}
+
+/// Leaves in the program the operands that the numbering chose.
+pub fn plan(program: &mut Program, numbering: &Numbering, scope: Scope) -> Plan {
+    let mut plan = Plan::default();
+    let is_live = &numbering.is_live;
+    let is_rewired = |&id: &NodeId| numbering.slots[program.slots_of(id)] != *program.operands(id);
+    plan.rewired = program.instructions().filter(|&id| is_live[program.nodes[id].block]).filter(is_rewired).collect();
+    program.slots.copy_from_slice(&numbering.slots);
+    plan.dead_blocks = program.cfg.ids().filter(|&block| !is_live[block]).collect();
+    plan.notes.extend(
+        numbering.unsettled.iter().flat_map(|&block| program.body(block).next_back()).map(|id| (id, Note::Unsettled)),
+    );
+
+    let dominators = Dominators::over(&program.cfg, |from, to| is_live[from] && is_live[to]);
+    let mut root: IndexVec<BlockId, BlockId> = program.cfg.ids().collect();
+    // For each number, a stack of the instructions that compute it, each dominating the next.
+    let mut top: IndexVec<NodeId, Option<NodeId>> = index_vec![None; program.nodes.len()];
+    let mut below = top.clone();
+    for block in dominators.preorder() {
+        if scope == Scope::Dominator || scope == Scope::Extended && program.cfg.predecessors[block].len() == 1 {
+            root[block] = root[dominators.parent[block]];
+        }
+        for id in program.body(block) {
+            let (number, source) = (numbering.number[id], numbering.source[id]);
+            if source != id {
+                plan.replace(id, source, Note::Simplified);
+                plan.confused.extend(taken_for_another(program, numbering, &plan, id));
+                continue;
+            }
+            if numbering.is_idle_store[id] {
+                plan.idle_stores.push(id);
+                plan.confused.push(program.operands(id)[0]);
+                plan.notes.push((id, Note::IdleStore));
+            }
+            let mut stack = std::iter::successors(top[number], |&earlier| below[earlier]);
+            below[id] = stack.find(|&earlier| dominators.dominates(program.nodes[earlier].block, block));
+            top[number] = below[id];
+            match below[id].filter(|&earlier| root[program.nodes[earlier].block] == root[block]) {
+                Some(earlier) => {
+                    plan.replace(id, earlier, Note::Redundant);
+                    plan.stand_ins.push((earlier, id));
+                }
+                None => top[number] = Some(id),
+            }
+        }
+        let successors = &program.cfg.successors[block];
+        if successors.iter().any(|&to| !is_live[to]) {
+            plan.jumps.extend(successors.iter().filter(|&&to| is_live[to]).map(|&to| (block, to)));
+            plan.notes.extend(program.body(block).next_back().map(|branch| (branch, Note::Decided)));
+        }
+    }
+    plan
+}
+
+/// An operand that was taken for a congruent one in order to simplify the instruction.
+fn taken_for_another(program: &Program, numbering: &Numbering, plan: &Plan, id: NodeId) -> Option<NodeId> {
+    let operands = program.operands(id).iter().take(3).map(|&operand| plan.resolve(operand));
+    let has_twin = |&a: &NodeId| operands.clone().any(|b| a != b && numbering.number[a] == numbering.number[b]);
+    operands.clone().find(has_twin).filter(|_| program.nodes[id].kind != Kind::Phi)
+}

@@ -1,0 +1,96 @@
+//! Whether a legal reuse is worth having.
+
+use rustc_hash::FxHashMap;
+
+use crate::cfg::{BlockId, Cfg};
+use crate::llvm::{Block, Function, Loop, Opcode, RegisterClass, Value};
+use crate::numbering::Note;
+use crate::pressure::Pressure;
+
+/// A value that costs no more than this is as quick to compute again as to reload from the stack.
+const CHEAP: u32 = 1;
+
+pub struct Profit<'f> {
+    function: &'f Function,
+    vectorisable: FxHashMap<Loop, bool>,
+    pressures: FxHashMap<Loop, Option<Pressure<'f>>>,
+    /// The registers that the values hoisted so far leave.
+    spare: FxHashMap<(Loop, RegisterClass), i32>,
+}
+
+impl<'f> Profit<'f> {
+    pub fn new(function: &'f Function) -> Self {
+        Self { function, vectorisable: Default::default(), pressures: Default::default(), spare: Default::default() }
+    }
+
+    /// The back end folds it into its users or keeps it in the flags, which it cannot do through a phi.
+    pub fn is_better_repeated(&self, value: Value) -> bool {
+        matches!(value.opcode(), Opcode::ICmp | Opcode::FCmp) || self.function.target().cost(value, 1) == Some(0)
+    }
+
+    pub fn is_cheap(&self, value: Value) -> bool {
+        self.function.target().cost(value, 1).is_some_and(|cost| cost <= CHEAP) && value.opcode() != Opcode::Call
+    }
+
+    /// The block's loop is innermost, has a known trip count, and calls nothing that writes.
+    pub fn may_vectorise(&mut self, block: Block) -> bool {
+        let function = self.function;
+        let Some(inner) = function.loop_of(block) else { return false };
+        *self.vectorisable.entry(inner).or_insert_with(|| {
+            let is_opaque =
+                |each: &Value| each.opcode() == Opcode::Call && each.intrinsic().is_empty() && each.may_write_memory();
+            inner.children(function).is_empty()
+                && !inner.instructions(function).iter().any(is_opaque)
+                && (function.evolution().max_trips(inner).is_some()
+                    || function.evolution().assumptions().back_edges(inner).is_some())
+        })
+    }
+
+    /// Whether copies of an instruction may go at the end of these blocks, in place of `replaced` originals.
+    pub fn check_insertions(
+        &mut self,
+        cfg: &Cfg,
+        value: Value,
+        blocks: &[BlockId],
+        replaced: usize,
+    ) -> Result<(), Note> {
+        let function = self.function;
+        for &block in blocks {
+            let (from, to) = (cfg.blocks[block], cfg.successors[block][0]);
+            // Splitting a back edge would leave the loop without its test at the bottom.
+            let is_fixed = to <= block
+                || cfg.blocks[to].is_landing_pad()
+                || !matches!(from.terminator().opcode(), Opcode::Br | Opcode::Switch | Opcode::Invoke);
+            if is_fixed && cfg.is_edge_block(block) {
+                return Err(Note::Unsplittable);
+            }
+            if blocks.len() > replaced && function.is_cold(cfg.blocks[to]) {
+                return Err(Note::WouldGrow);
+            }
+            // The vectoriser would have to mask it.
+            let is_inside = function.loop_of(from) == function.loop_of(cfg.blocks[to]);
+            if is_inside && can_trap(function, value) && self.may_vectorise(from) {
+                return Err(Note::KeepsVectorising);
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes a register for a value that will be live throughout the loop; false if there is none.
+    pub fn take_register(&mut self, value: Value, throughout: Loop) -> bool {
+        let function = self.function;
+        let class = function.target().register_class(value.ty(), 1);
+        let pressure =
+            self.pressures.entry(throughout).or_insert_with(|| Pressure::of_loop(function, throughout, None));
+        let free = self
+            .spare
+            .entry((throughout, class))
+            .or_insert_with(|| pressure.as_ref().map_or(0, |pressure| pressure.overall(class).free_across_calls()));
+        *free -= 1;
+        *free >= 0
+    }
+}
+
+pub fn can_trap(function: &Function, value: Value) -> bool {
+    matches!(value.opcode(), Opcode::Load | Opcode::Call) || !function.is_speculatable(value)
+}
