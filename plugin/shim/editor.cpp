@@ -39,6 +39,10 @@ Value Editor::copy(Value instruction, rust::Slice<const Value> operands) const {
   llvm::Instruction *twin = instruction.inst()->clone();
   for (size_t index = 0; index < operands.size(); index++)
     twin->setOperand(bounded(index, twin->getNumOperands()), operands[index].raw);
+  // An address remembers the type that its indices lead to.
+  if (auto *address = llvm::dyn_cast<llvm::GetElementPtrInst>(twin))
+    address->setResultElementType(llvm::GetElementPtrInst::getIndexedType(
+        address->getSourceElementType(), llvm::to_vector_of<llvm::Value *>(address->indices())));
   twin->setMetadata(llvm::LLVMContext::MD_DIAssignID, nullptr);
   twin->insertInto(current_block().raw, builder.GetInsertPoint());
   twin->setName(instruction->getName());

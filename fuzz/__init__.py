@@ -1,0 +1,1 @@
+"""The hunt for Semel's own faults; see docs/correctness.md."""

@@ -1,0 +1,68 @@
+"""Runs numbered cases, keeps the files of those that fail, and counts what the passes did."""
+
+import re
+import shutil
+from collections import Counter
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from .host import Failed
+
+REMARK = re.compile(r"^--- !(\w+)\nPass: +(\S+)\nName: +(\S+)\n(?:.*\n)*?Function: +(\S+)\n((?:[A ].*\n)*)", re.M)
+# What semel-esr's remarks say of the ways in which it rewrote a loop.
+WAYS = ("from registers", "from row buffer", "from previous rows", "from previous planes", "set errno after",
+        "for rows too large", "unrolled its window", "hoisted loads", "split off its edges")
+
+
+@dataclass
+class Tally:
+    counts: Counter[str] = field(default_factory=Counter)
+    faults: list[str] = field(default_factory=list)
+
+    def add_remarks(self, path: Path) -> set[tuple[str, str]]:
+        """Counts, for each transformation, the functions in which it fired; and returns those pairs."""
+        fired = set()
+        for kind, name, what, function, arguments in REMARK.findall(path.read_text(errors="replace")):
+            if kind == "Passed":
+                fired.add((function, f"fired: {name} {what}"))
+                fired |= {(function, f"fired: {name} {what}: {way}") for way in WAYS if way in arguments}
+        self.counts.update(what for _, what in fired)
+        return fired
+
+    def report(self, title: str) -> None:
+        print(f"{title}: {len(self.faults)} faults")
+        for name in sorted(self.counts, key=lambda name: (name.startswith("fired"), name)):
+            print(f"{self.counts[name]:10}  {name}", flush=True)
+
+
+# Tries the case with that number in an empty folder. It raises Failed, or adds to the tally's faults.
+Case = Callable[[int, Path, Tally], None]
+
+
+def attempt(case: Case, work: Path, number: int) -> Tally:
+    folder, tally = work / str(number), Tally()
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    try:
+        case(number, folder, tally)
+    except Failed as failure:
+        tally.faults.append(str(failure))
+    if tally.faults:
+        (folder / "fault.txt").write_text("\n\n".join(tally.faults) + "\n")
+        for fault in tally.faults:
+            print(f"FAULT in {folder}: {fault[:600]}", flush=True)
+    else:
+        shutil.rmtree(folder)
+    return tally
+
+
+def run_cases(case: Case, numbers: Iterable[int], work: Path, jobs: int) -> Tally:
+    total = Tally()
+    with ProcessPoolExecutor(jobs) as pool:
+        for tally in pool.map(partial(attempt, case, work), numbers):
+            total.counts += tally.counts
+            total.faults += tally.faults
+    return total

@@ -1,0 +1,1 @@
+def all_are_caught(w): pass
