@@ -313,16 +313,16 @@ impl<'a> Rewriter<'a, '_> {
         };
         let leads: Vec<_> = carried.iter().map(&mut lead).collect();
 
+        // Found before anything is built, so that the values of one block's phis are built in their order.
+        let position = |&(root, _): &(Value, Ref)| match root.opcode() {
+            Opcode::PHI if home(root) == inner.header => top,
+            Opcode::PHI => home(root).insertion_point().expect("an ordinary block"),
+            _ => root,
+        };
+        let positions: Vec<_> = self.plan.expressions.roots.iter().map(position).collect();
         let mut replacements = Vec::new();
-        for &(root, number) in &self.plan.expressions.roots {
-            let is_in_header = root.block() == Some(inner.header);
-            build.insert_before(if root.opcode() != Opcode::PHI {
-                root
-            } else if is_in_header {
-                top
-            } else {
-                home(root).insertion_point().expect("an ordinary block")
-            });
+        for (&(root, number), position) in self.plan.expressions.roots.iter().zip(positions) {
+            build.insert_before(position);
             replacements.push((root, self.emitter.value(point, number)));
         }
         build.insert_before(inner.back);
