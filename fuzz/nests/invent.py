@@ -259,6 +259,7 @@ class Inventor:
         layouts = {"flat": 6, "shaped": 3, "constant": 2, "table": 2, "descriptor": 3, "walking": 2}
         if self.fortran:
             layouts = {"shaped": 4, "assumed": 4, "section": 2, "flat": 1}
+        layout = self.pick(layouts)
         pragmas = {"": 30, "vectorize(disable)": 1, "vectorize_width(4) interleave_count(1)": 1, "unroll(disable)": 1}
         return Nest(
             name=name,
@@ -268,8 +269,8 @@ class Inventor:
             body=body,
             exact=self.exact,
             may_overlap=self.may_overlap,
-            restrict=not self.may_overlap and self.chance(0.8),
-            layout=self.pick(layouts),
+            restrict=not self.may_overlap and layout not in ("table", "descriptor") and self.chance(0.8),
+            layout=layout,
             edges=self.usually(edges),
             channels=self.channels,
             axes_of_b=self.pick({(0, 1, 2): 10, (0,): 1, (1,): 1, (0, 1): 0.5, (0, 2): 0.5, (1, 2): 0.5}),
