@@ -2,6 +2,7 @@
 #include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/GetElementPtrTypeIterator.h"
+#include "llvm/IR/InlineAsm.h"
 #include "llvm/TargetParser/Triple.h"
 
 namespace semel {
@@ -56,6 +57,17 @@ uint64_t index_scale(const Function &function, Value address, size_t operand) {
     return 0;
   llvm::TypeSize stride = step.getSequentialElementStride(function.layout());
   return stride.isScalable() ? 0 : stride.getFixedValue();
+}
+
+Value opaque_copy(const Editor &editor, Value value) {
+  auto *type = llvm::FunctionType::get(value->getType(), value->getType(), false);
+  llvm::CallInst *call = editor.builder.CreateCall(llvm::InlineAsm::get(type, "", "=r,0", false), value.raw);
+  call->setDoesNotAccessMemory();
+  call->setDoesNotThrow();
+  call->addFnAttr(llvm::Attribute::WillReturn);
+  if (editor.function.F.hasFnAttribute(llvm::Attribute::StrictFP))
+    call->addFnAttr(llvm::Attribute::StrictFP);
+  return call;
 }
 
 } // namespace semel

@@ -1,6 +1,6 @@
 // What the calling convention and the back end do with registers. src/llvm/registers.rs documents each query.
 #pragma once
-#include "function.h"
+#include "editor.h"
 
 namespace semel {
 
@@ -13,5 +13,6 @@ bool is_frame_address(Value value);
 bool may_be_undef(Value value);
 int64_t field_offset(const Function &function, Value address, size_t operand);
 uint64_t index_scale(const Function &function, Value address, size_t operand);
+Value opaque_copy(const Editor &editor, Value value);
 
 } // namespace semel

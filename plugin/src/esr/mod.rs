@@ -51,6 +51,7 @@ use overlap::Overlap;
 use rewrite::Footprint;
 use rustc_hash::FxHashSet;
 use streams::Streams;
+pub use surgery::is_done;
 
 use crate::llvm::{Block, Flags, Function, Loop, Opcode, Position};
 use crate::options::{Kind, Options, Parameter};

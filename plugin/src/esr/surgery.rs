@@ -8,6 +8,11 @@ use crate::llvm::{Block, Editor, Flags, Function, Loop, Opcode, Predicate, Value
 /// The hint on every loop that this pass has made or rewritten, so that it leaves them alone if it runs again.
 pub const DONE: &str = "semel.esr.done";
 
+/// The pass has chosen the loop's shape and counted its registers, so the other passes leave it alone.
+pub fn is_done(function: &Function, of: Loop) -> bool {
+    of.hint(function, DONE).is_some()
+}
+
 /// An editor with the arithmetic of indices.
 #[derive(Clone, Copy)]
 pub struct Builder<'a> {

@@ -1,6 +1,6 @@
 //! What the calling convention and the back end do with registers and addresses.
 
-use super::{Function, Type, Value};
+use super::{Editor, Function, Type, Value};
 
 #[cxx::bridge(namespace = "semel")]
 mod ffi {
@@ -9,6 +9,7 @@ mod ffi {
         type Type = crate::llvm::Type;
         type Value = crate::llvm::Value;
         type Function = crate::llvm::Function;
+        type Editor = crate::llvm::Editor;
 
         fn architecture(function: &Function) -> String;
         fn targets_windows(function: &Function) -> bool;
@@ -19,6 +20,7 @@ mod ffi {
         fn may_be_undef(value: Value) -> bool;
         fn field_offset(function: &Function, address: Value, operand: usize) -> i64;
         fn index_scale(function: &Function, address: Value, operand: usize) -> u64;
+        fn opaque_copy(editor: &Editor, value: Value) -> Value;
     }
 }
 
@@ -36,6 +38,13 @@ impl Value {
     /// Two uses of it might see different values. Poison does not count.
     pub fn may_be_undef(self) -> bool {
         ffi::may_be_undef(self)
+    }
+}
+
+impl Editor {
+    /// A value in a general register, passed through an empty `asm` so that no optimiser knows it again.
+    pub fn opaque_copy(&self, value: Value) -> Value {
+        ffi::opaque_copy(self, value)
     }
 }
 

@@ -7,7 +7,7 @@ use std::fmt;
 
 use super::counter::Counter;
 use crate::llvm::{Flags, Function, Loop, Opcode, Predicate, Remark, Scev, Type, Value};
-use crate::{OrderedMap, OrderedSet};
+use crate::{OrderedMap, OrderedSet, esr};
 
 /// What the counting costs in each iteration, in divisions.
 const UPDATE_COST: f64 = 0.3;
@@ -176,5 +176,7 @@ fn pays(function: &Function, counting: &Counting, group: &Group) -> bool {
     let setups = f64::from(counting.start.as_integer() != Some(-first))
         + f64::from(counting.step.as_integer() != Some(group.len() as i64));
     let cost = UPDATE_COST * group.len() as f64 * iterations + setups * entries.max(iterations / trips);
-    !function.is_cold(header) && group.values().map(runs).sum::<f64>() > cost
+    !function.is_cold(header)
+        && !esr::is_done(function, counting.within)
+        && group.values().map(runs).sum::<f64>() > cost
 }

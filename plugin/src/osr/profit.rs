@@ -2,9 +2,9 @@
 
 use super::reduce::{Name, Reducer};
 use super::variables::Role;
-use crate::OrderedMap;
 use crate::llvm::{Function, Opcode, Remark, Value};
 use crate::pressure::Pressure;
+use crate::{OrderedMap, esr};
 
 /// What a multiplication costs beside an addition of the same throughput: enough to break a tie.
 const MULTIPLICATION: f64 = 1.125;
@@ -33,6 +33,11 @@ pub fn worthwhile(function: &Function, reducer: &Reducer) -> Vec<(Value, Name)> 
         }
         if first.block().is_some_and(|block| function.is_cold(block)) {
             decline("the code is cold");
+            continue;
+        }
+        if first.block().and_then(|block| function.loop_of(block)).is_some_and(|within| esr::is_done(function, within))
+        {
+            decline("semel-esr has shaped the loop");
             continue;
         }
         // The variable takes a register, and so does each step that is not a constant.

@@ -63,6 +63,14 @@ impl<'f> Machine<'f> {
             .then(|| (self.function.target().register_class(ty, 1), self.function.lowering().register_parts(ty).max(1)))
     }
 
+    /// A listed architecture holds a value of this type in one general register.
+    pub fn fits_general(&self, ty: Type) -> bool {
+        let is_word = ty.is_integer() && [32, self.function.index_type().bits()].contains(&ty.bits());
+        self.preserved.is_some()
+            && (is_word || ty.is_plain_pointer())
+            && self.registers_for(ty) == Some((self.general, 1))
+    }
+
     /// Only the preserved registers survive the instruction.
     pub fn is_call(&self, instruction: Value) -> bool {
         match instruction.opcode() {

@@ -103,7 +103,7 @@ fn has_nested_operations(function: &Function) -> bool {
 
 /// `semel-esr` has chosen the shape of this loop's arithmetic.
 fn is_finished(function: &Function, within: Option<Loop>) -> bool {
-    within.is_some_and(|within| within.hint(function, "semel.esr.done").is_some())
+    within.is_some_and(|within| crate::esr::is_done(function, within))
 }
 
 fn decide(forest: &Forest, phase: Phase, budget: &mut usize) -> Plan {

@@ -11,6 +11,7 @@
 //! control-flow graph is kept. Pressure that arises within one block is the scheduler's to relieve.
 
 mod choose;
+mod pin;
 mod place;
 mod values;
 
@@ -18,7 +19,7 @@ use choose::Heuristic;
 use place::Placement;
 use values::Values;
 
-use crate::llvm::{Editor, Function, Opcode, Position, Remark};
+use crate::llvm::{Editor, Function, Opcode, Position, Remark, Value};
 use crate::options::{Kind, Options, Parameter};
 use crate::passes::Pass;
 use crate::pressure::Pressure;
@@ -75,19 +76,25 @@ fn run(function: &Function, options: &Options) {
             )
         });
     }
-    if !plan.is_empty() {
-        function.edit(|editor| plan.iter().for_each(|placement| rewrite(editor, placement)));
+    if plan.is_empty() {
+        return;
     }
+    let copies: Vec<_> = function.edit(|editor| plan.iter().flat_map(|placement| rewrite(editor, placement)).collect());
+    let pins = pin::plan(function, &copies);
+    function.edit(|editor| pins.iter().for_each(|each| pin::apply(editor, each)));
 }
 
-fn rewrite(editor: &Editor, Placement { value, copies, users }: &Placement) {
+/// Returns the copies.
+fn rewrite(editor: &Editor, Placement { value, copies, users }: &Placement) -> Vec<Value> {
     let (value, home) = (*value, value.block().expect("an instruction"));
     let variable = editor.variable(value.ty(), &value.name());
     variable.define(home, value);
     let mut seen_by_users = rustc_hash::FxHashMap::from_iter([(home, value)]);
+    let mut twins = Vec::new();
     for copy in copies {
         editor.insert_before(copy.before);
         let twin = editor.copy(value, &[]);
+        twins.push(twin);
         variable.define(copy.block, twin);
         if copy.serves_block {
             seen_by_users.insert(copy.block, twin);
@@ -104,4 +111,5 @@ fn rewrite(editor: &Editor, Placement { value, copies, users }: &Placement) {
         }
     }
     editor.erase_if_dead(value);
+    twins
 }

@@ -1,11 +1,11 @@
 //! Where each value is read, what spilling it would cost, and whether it can be computed again.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::llvm::{Block, Function, Opcode, Value};
 use crate::pressure::Pressure;
-use crate::{OrderedMap, OrderedSet};
+use crate::{OrderedMap, OrderedSet, esr};
 
 /// The most that a recomputed instruction may cost, where an addition is 1. A reload costs about as much.
 const MAX_COST: u32 = 1;
@@ -34,6 +34,8 @@ pub struct Values<'f> {
     pub pressure: &'f Pressure<'f>,
     /// In reverse postorder, each with the number of loops around it.
     pub depths: OrderedMap<Block, u32>,
+    /// The blocks of loops whose registers `semel-esr` has counted.
+    finished: FxHashSet<Block>,
     pub uses: OrderedMap<Value, Uses>,
     /// The values that can be computed again, each with its operands that take registers.
     pub cheap: FxHashMap<Value, SmallVec<[Value; 2]>>,
@@ -50,7 +52,10 @@ impl<'f> Values<'f> {
             };
             depths.insert(block, depth);
         }
-        let mut values = Self { function, pressure, depths, uses: OrderedMap::default(), cheap: FxHashMap::default() };
+        let is_finished = |block: &Block| function.loop_of(*block).is_some_and(|within| esr::is_done(function, within));
+        let finished = depths.keys().copied().filter(is_finished).collect();
+        let mut values =
+            Self { function, pressure, depths, finished, uses: OrderedMap::default(), cheap: FxHashMap::default() };
         for index in 0..values.depths.len() {
             let block = *values.depths.get_index(index).expect("in range").0;
             block.instructions().into_iter().for_each(|user| values.record(user, block));
@@ -75,6 +80,7 @@ impl<'f> Values<'f> {
         let wanders = || user.users().iter().any(|further| further.block() != Some(block));
         let wanders = self.pressure.machine().folds_into_users(user) && wanders();
         let is_pad = user.opcode() == Opcode::Other && block.is_landing_pad();
+        let is_finished = self.finished.contains(&block);
         for (index, value) in user.operands().enumerate() {
             let is_phi = user.opcode() == Opcode::PHI;
             let place = if is_phi { user.incoming_block(index) } else { block };
@@ -83,7 +89,7 @@ impl<'f> Values<'f> {
             }
             let uses = self.uses.entry(value).or_default();
             uses.users.insert(user);
-            uses.is_tied |= wanders || is_pad;
+            uses.is_tied |= wanders || is_pad || is_finished;
             if wanders {
                 uses.weight +=
                     user.users().iter().filter_map(|u| u.block()).map(|b| self.function.frequency(b)).sum::<f64>();
