@@ -57,15 +57,20 @@ fn main() {
         .debug(false)
         .compile("semel-shim");
 
-    // A host of another version lacks some functions; it must get as far as the check of its version.
+    // A host of another version lacks some of LLVM's symbols; it must get as far as the check of its version. Functions
+    // are bound when they are called, but vtables and other data at once, so those must be allowed to be missing.
+    let (bindir, out) = (ask("--bindir"), PathBuf::from(env::var_os("OUT_DIR").expect("set by cargo")));
+    let mut objcopy = Command::new(format!("{bindir}/llvm-objcopy"));
+    objcopy.args(["--wildcard", "--weaken-symbol=_Z*4llvm*"]).arg(out.join("libsemel-shim.a"));
+    if !objcopy.status().is_ok_and(|status| status.success()) {
+        fail(&format!("{bindir}/llvm-objcopy is missing or has failed: install the package llvm-{major}"));
+    }
     println!("cargo::rustc-cdylib-link-arg=-Wl,-z,lazy");
     println!("cargo::rustc-env=SEMEL_LLVM_MAJOR={major}");
     println!("cargo::rustc-link-search=native={libdir}");
-    for (key, value) in [("major", major), ("libdir", &libdir), ("bindir", &ask("--bindir")), ("includedir", &include)]
-    {
+    for (key, value) in [("major", major), ("libdir", &libdir), ("bindir", &bindir), ("includedir", &include)] {
         println!("cargo::metadata={key}={value}");
     }
     let link = format!("#[link(name = \"LLVM-{major}\")]\nunsafe extern \"C\" {{}}\n");
-    let out = PathBuf::from(env::var_os("OUT_DIR").expect("set by cargo"));
     fs::write(out.join("link_llvm.rs"), link).expect("OUT_DIR is writable");
 }

@@ -1,5 +1,6 @@
 #include "registration.h"
 #include "semel-plugin/src/llvm/registration.rs.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/Passes/PassBuilder.h"
 #include "llvm/Support/CommandLine.h"
 #if LLVM_VERSION_MAJOR >= 22

@@ -1,6 +1,6 @@
 //! The entry points that LLVM calls: the plugin's description, and the callbacks of the pass builder.
 
-use std::ffi::{c_char, c_uint};
+use std::ffi::{c_char, c_uint, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Once;
 
@@ -64,15 +64,18 @@ pub struct PluginInfo {
     pub register: usize,
 }
 
+type GetVersion = unsafe extern "C" fn(major: *mut c_uint, minor: *mut c_uint, patch: *mut c_uint);
+
 unsafe extern "C" {
-    fn LLVMGetVersion(major: *mut c_uint, minor: *mut c_uint, patch: *mut c_uint);
+    fn dlsym(library: *mut c_void, name: *const c_char) -> Option<GetVersion>;
 }
 
-fn host_version() -> [c_uint; 3] {
+/// LLVM before 16 cannot tell.
+fn host_version() -> Option<[c_uint; 3]> {
     let [mut major, mut minor, mut patch] = [0; 3];
-    // SAFETY: the function only writes the three integers.
-    unsafe { LLVMGetVersion(&mut major, &mut minor, &mut patch) };
-    [major, minor, patch]
+    // SAFETY: a null library stands for the whole process. The function has that type, and only writes the integers.
+    unsafe { dlsym(std::ptr::null_mut(), c"LLVMGetVersion".as_ptr())?(&mut major, &mut minor, &mut patch) };
+    Some([major, minor, patch])
 }
 
 /// Describes the plugin and creates its option. Another version of LLVM gets a message and API version 0, which
@@ -81,11 +84,12 @@ pub fn plugin_info() -> PluginInfo {
     static OPTION: Once = Once::new();
     let version = concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast();
     let refusal = PluginInfo { api_version: 0, name: c"Semel".as_ptr(), version, register: 0 };
-    let [major, minor, patch] = host_version();
-    if major.to_string() != LLVM_MAJOR {
+    let host = host_version();
+    if host.is_none_or(|[major, ..]| major.to_string() != LLVM_MAJOR) {
+        let host = host.map_or("15 or older".to_owned(), |[major, minor, patch]| format!("{major}.{minor}.{patch}"));
         eprintln!(
-            "error: this Semel plugin was built for LLVM {LLVM_MAJOR}, but was loaded into LLVM {major}.{minor}.{patch}; \
-             use the tools of LLVM {LLVM_MAJOR}, or a plugin built for LLVM {major}"
+            "error: this Semel plugin was built for LLVM {LLVM_MAJOR}, but was loaded into LLVM {host}; \
+             use clang-{LLVM_MAJOR} and the other tools of LLVM {LLVM_MAJOR}, or the plugin for your LLVM"
         );
         return refusal;
     }
@@ -101,7 +105,7 @@ unsafe extern "C" fn get_pass_plugin_info(out: *mut PluginInfo) -> *mut PluginIn
     // SAFETY: every host provides room for these four fields, and from LLVM 22 on for a fifth, an optional callback.
     unsafe {
         out.write(plugin_info());
-        if host_version()[0] >= 22 {
+        if host_version().is_some_and(|[major, ..]| major >= 22) {
             out.add(1).cast::<usize>().write(0);
         }
     }
