@@ -1,6 +1,7 @@
 //! `semel cc`, `c++` and `fc`, which become the compiler, and `semel config`, which prints the flags they add.
 
 use std::ffi::OsString;
+use std::fs;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
@@ -93,12 +94,15 @@ pub struct Config {
     /// The major version of LLVM that the plugin is for
     #[arg(long)]
     llvm_version: bool,
+    /// A value that changes with the plugin, SEMEL_OPTIONS and the compiler, for build caches
+    #[arg(long)]
+    fingerprint: bool,
 }
 
 impl Config {
     pub fn print(&self, plugin: &Path) -> Result<()> {
         let compiler = |language: Language| Ok(language.compiler()?.display().to_string());
-        let rows: [(_, _, Result<String>); 8] = [
+        let rows: [(_, _, Result<String>); 9] = [
             ("llvm-version", self.llvm_version, Ok(LLVM_MAJOR.to_owned())),
             ("plugin", self.plugin, Ok(plugin.display().to_string())),
             ("cflags", self.cflags, Ok(for_shell(&Language::C.plugin_flags(plugin)))),
@@ -107,6 +111,7 @@ impl Config {
             ("cc", self.cc, compiler(Language::C)),
             ("cxx", self.cxx, compiler(Language::Cxx)),
             ("fc", self.fc, compiler(Language::Fortran)),
+            ("fingerprint", self.fingerprint, fingerprint(plugin)),
         ];
         let everything = rows.iter().all(|(_, wanted, _)| !wanted);
         let mut text = String::new();
@@ -119,6 +124,16 @@ impl Config {
         }
         output::print(text)
     }
+}
+
+/// The compilers count by size and date, as they do for ccache.
+fn fingerprint(plugin: &Path) -> Result<String> {
+    let contents = fs::read(plugin).with_context(|| format!("cannot read '{}'", plugin.display()))?;
+    let compilers = [Language::C, Language::Fortran].map(|language| {
+        let file = fs::metadata(language.compiler().ok()?).ok()?;
+        Some((file.len(), file.modified().ok()))
+    });
+    Ok(toolchain::digest((contents, flags::settings(&[]), compilers)))
 }
 
 /// Quotes only where it must, since `$(semel config --cflags)` does not remove quotes.

@@ -73,15 +73,19 @@ pub fn plugin(embedded: &[u8]) -> Result<PathBuf> {
         .map_or_else(|| unpack(embedded), Ok)
 }
 
+pub fn digest(value: impl Hash) -> String {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    format!("{:016x}", hasher.finish())
+}
+
 /// The name depends on the contents, so that no compiler cache confuses two builds.
 fn unpack(plugin: &[u8]) -> Result<PathBuf> {
     ensure!(!plugin.is_empty(), "this semel was built without a copy of the plugin; set SEMEL_PLUGIN to its path");
     let data = variable("XDG_DATA_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".local/share")));
     let folder =
         std::path::absolute(data.context("cannot unpack the plugin: set HOME or XDG_DATA_HOME")?)?.join("semel");
-    let mut hasher = DefaultHasher::new();
-    plugin.hash(&mut hasher);
-    let path = folder.join(format!("libsemel-{LLVM_MAJOR}-{:016x}.so", hasher.finish()));
+    let path = folder.join(format!("libsemel-{LLVM_MAJOR}-{}.so", digest(plugin)));
     if !fs::metadata(&path).is_ok_and(|file| file.len() == plugin.len() as u64) {
         system::catch_signals();
         fs::create_dir_all(&folder)
