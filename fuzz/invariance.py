@@ -51,17 +51,15 @@ def same_case(number: int, folder: Path, tally: Tally) -> None:
     settings = ("", "all", host.ALL_FORCED)[number % 3]
     command = [*host.compiler("clang", settings), "-O2", "-w"]
 
-    # Remarks are asked for in only one of the runs, and must make no difference either.
     emit: list[Word] = [*command, debug, "-c", "-emit-llvm", "-o", "-"]
-    if must(emit) != must([*OTHER_HEAP, *host.record_remarks(emit, folder / "remarks.yaml")]):
+    if must(emit) != must([*OTHER_HEAP, *emit]):
         raise Failed(f"{host.quoted(emit)}\ngives different output in two runs")
-    tally.add_remarks(folder / "remarks.yaml")
     tally.counts["units with the same output twice"] += 1
 
-    def debugging_matters(compiler: list[Word]) -> bool:
-        return machine_code([*compiler, debug], folder) != machine_code([*compiler, stripped], folder)
-
-    if not debugging_matters(command):
+    # Remarks must make no difference either.
+    watched = machine_code(host.record_remarks([*command, debug], folder / "remarks.yaml"), folder)
+    tally.add_remarks(folder / "remarks.yaml")
+    if watched == machine_code([*command, stripped], folder):
         tally.counts["units with the same code with and without -g"] += 1
         return
     # LLVM has such faults of its own, so the passes get the same IR with and without its debug information.

@@ -206,7 +206,7 @@ class Printer:
         nest = self.nest
         types = [TYPES[each] for each in nest.elements]
         arrays = ", ".join(f"{ty} *{'restrict ' * nest.restrict}{name}" for ty, name in zip(types, ARRAYS))
-        lines = [f"typedef {TYPES[nest.compute]} T;"]
+        lines = [f"typedef {nest.odd_type or TYPES[nest.compute]} T;"]
         if nest.layout in ("descriptor", "table"):
             fields = [f"{ty} {stars}{name}{tail};" for stars, tail in (("*", ""), ("**", "_rows"))
                       for ty, name in zip(types, ARRAYS)]

@@ -52,7 +52,7 @@ class Unit:
     def library(self, name: str, command: list[Word]) -> None:
         code = self.folder / f"{name}.o"
         must([*command, "-w", "-fPIC", "-c", "-o", code])
-        must([tool("ld.lld"), "-shared", code, mathematics(), "-o", code.with_suffix(".so")])
+        must([tool("ld.lld"), "-shared", code, *system_libraries(), "-o", code.with_suffix(".so")])
 
     def write(self, nests: list[Nest]) -> None:
         """Runs the front end once for all builds, and makes the reference."""
@@ -99,8 +99,9 @@ class Unit:
 
 
 @functools.cache
-def mathematics() -> str:
-    return must([tool("clang"), "-print-file-name=libm.so.6"]).decode().strip()
+def system_libraries() -> list[str]:
+    names = ("libm.so.6", "libgcc_s.so.1")
+    return [must([tool("clang"), f"-print-file-name={name}"]).decode().strip() for name in names]
 
 
 def runner(work: Path) -> Path:

@@ -11,6 +11,7 @@ T = TypeVar("T")
 # Exact nests: no input exceeds the first, and no intermediate value may exceed the second.
 LARGEST_INPUT, LARGEST_EXACT = 8, 1 << 21
 MAX_NODES = 130
+ODD_TYPES = (("unsigned __int128", "unsigned _BitInt(24)", "unsigned _BitInt(40)"), ("long double", "_Float16"))
 LIBRARY = ("sqrt", "sqrt", "sqrt", "cos", "sin", "exp", "log", "log", "tanh", "acos", "pow", "atan2", "hypot")
 
 
@@ -276,6 +277,7 @@ class Inventor:
             axes_of_b=self.pick({(0, 1, 2): 10, (0,): 1, (1,): 1, (0, 1): 0.5, (0, 2): 0.5, (1, 2): 0.5}),
             sweeps=self.pick({1: 12, 2: 1}),
             pragma=self.pick(pragmas),
+            odd_type=self.random.choice(ODD_TYPES[self.is_float]) if not self.exact and self.chance(0.08) else "",
         )
 
 

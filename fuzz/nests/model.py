@@ -68,6 +68,8 @@ class Nest:
     axes_of_b: tuple[int, ...] = (0, 1, 2)
     sweeps: int = 1
     pragma: str = ""
+    # In C, a type that takes the place of `compute`.
+    odd_type: str = ""
 
     def element(self, array: str) -> str:
         return self.elements[ARRAYS.index(array)]

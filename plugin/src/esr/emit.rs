@@ -164,7 +164,7 @@ impl Emitter<'_, '_> {
         self.walks[row].after(self.build, self.build.count_on(point.index, ahead.into()), is_in_bounds)
     }
 
-    /// Gives a load or store that stays in the loop the address that the new ones use.
+    /// An access that stays in the loop loses its alias scopes, and in a row gets the address that the new ones use.
     pub fn readdress(&self, point: &mut Point, access: Value) {
         self.build.forget_scopes(access);
         if let Some((row, ahead)) = self.analysis.streams.place(access) {

@@ -10,6 +10,8 @@ use crate::llvm::{Block, Opcode, Predicate, Scev, Value};
 
 /// The most instructions in an enclosing loop that is copied.
 const MAX_COPIED: usize = 6000;
+/// More than any offset that is added to a count of iterations.
+const COUNTER_MARGIN: i64 = 4096;
 
 pub struct Guard<'a, 'f> {
     build: Builder<'a>,
@@ -81,28 +83,38 @@ impl<'a, 'f> Guard<'a, 'f> {
         let build = self.build;
         build.insert_before(self.entries[*level]);
         let evolution = self.nest.function.evolution();
+        // The range of a conditional access may run below address zero. No object lies across the middle of 64 bits.
+        let [below, above, up_to] = if self.nest.function.index_type().bits() == 64 {
+            [Predicate::SLT, Predicate::SGT, Predicate::SLE]
+        } else {
+            [Predicate::ULT, Predicate::UGT, Predicate::ULE]
+        };
         let hull = |spans: &[Span], end: fn(&Span) -> Scev, beats: Predicate| {
             // Ends a constant apart are compared here; the rest when the program runs.
             let mut ends: Vec<Scev> = Vec::new();
             for new in spans.iter().map(end) {
                 match ends.iter_mut().find_map(|old| Some((evolution.sub(new, *old)?.as_integer()?, old))) {
-                    Some((ahead, old)) => *old = if (ahead < 0) == (beats == Predicate::ULT) { new } else { *old },
+                    Some((ahead, old)) => *old = if (ahead < 0) == (beats == below) { new } else { *old },
                     None => ends.push(new),
                 }
             }
             let ends = ends.into_iter().map(|each| build.expand(each));
             ends.reduce(|a, b| build.select(build.compare(beats, a, b), a, b)).expect("a side has a span")
         };
-        let [a, b] = sides
-            .each_ref()
-            .map(|side| (hull(side, |span| span.low, Predicate::ULT), hull(side, |span| span.high, Predicate::UGT)));
-        let apart =
-            build.binary(Opcode::Or, build.compare(Predicate::ULE, a.1, b.0), build.compare(Predicate::ULE, b.1, a.0));
+        let [a, b] =
+            sides.each_ref().map(|side| (hull(side, |span| span.low, below), hull(side, |span| span.high, above)));
+        let apart = build.binary(Opcode::Or, build.compare(up_to, a.1, b.0), build.compare(up_to, b.1, a.0));
         self.require(*level, apart);
     }
 
-    /// That no narrow counter wraps, where the nest was read on that assumption.
+    /// That no narrow counter wraps: neither one that the nest was read with, nor the new ones of a small target.
     pub fn require_assumptions(&mut self) {
+        let (evolution, trips) = (self.nest.function.evolution(), self.nest.trips);
+        if trips.ty().bits() < 64 {
+            let back_edges = evolution.sub(trips, evolution.constant(trips.ty(), 1)).expect("of one type");
+            let most = (1 << (trips.ty().bits() - 1)) - COUNTER_MARGIN;
+            self.require_that(back_edges, Predicate::ULT, evolution.constant(trips.ty(), most.max(0)));
+        }
         if !self.nest.assumptions.is_empty() {
             self.build.insert_before(self.entries[0]);
             let violated = self.nest.assumptions.expand_violation(&self.build);

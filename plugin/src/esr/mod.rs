@@ -160,8 +160,9 @@ fn run(function: &Function, options: &Options) {
             .flat_map(|block| block.instructions())
             .any(|each| each.opcode() == Opcode::Call && each.callee() == Some(function.as_value()))
     };
-    let stack =
-        if options.flag("no-rows") || is_recursive() { 0 } else { options.number("stack").unwrap_or(DEFAULT_STACK) };
+    // A target with narrow addresses may have a tiny stack, and the buffers' sizes could overflow there.
+    let has_no_buffers = options.flag("no-rows") || function.index_type().bits() < 64 || is_recursive();
+    let stack = if has_no_buffers { 0 } else { options.number("stack").unwrap_or(DEFAULT_STACK) };
     let changes_left = (WORK_BUDGET / function.size()).max(4);
     let mut optimiser = Optimiser {
         function,

@@ -264,7 +264,9 @@ impl Overlap {
     pub fn is_constant(&self, nest: &Nest, load: Value) -> bool {
         let around =
             (1..=self.reach).flat_map(|level| blocks_around(nest, level)).flat_map(|block| block.instructions());
-        let mut writes = self.writes.iter().copied().chain(around.filter(|&each| is_write(nest, each)));
+        let may_set_it = |each| errno::errors(nest.function, each).is_some() && nest.function.may_be_errno(load);
+        let mut writes =
+            self.writes.iter().copied().chain(around.filter(|&each| is_write(nest, each) || may_set_it(each)));
         !writes.any(|write| nest.function.may_ever_alias(load, write))
     }
 }

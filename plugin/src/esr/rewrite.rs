@@ -332,7 +332,7 @@ impl<'a> Rewriter<'a, '_> {
         self.replay(point);
         body.staying
             .iter()
-            .filter(|each| each.is_simple_access())
+            .filter(|each| each.may_read_memory() || each.may_write_memory())
             .for_each(|&access| self.emitter.readdress(point, access));
         replacements.into_iter().for_each(|(root, value)| build.replace_uses(root, value));
         carried

@@ -78,6 +78,8 @@ pub fn survey(function: &Function, inner: Loop) -> Result<Survey, Declined> {
 fn unrolled_size(function: &Function, outer: Loop, depth: usize) -> Option<u64> {
     let extra = |inner: Loop| {
         let trips = window_trips(function, inner).filter(|_| depth < 4)?;
+        // A loop that has been rewritten may use buffers, which its copies would not have reserved.
+        inner.hint(function, super::surgery::DONE).is_none().then_some(())?;
         Some(
             (trips * unrolled_size(function, inner, depth + 1)?)
                 .saturating_sub(inner.instructions(function).len() as u64),
