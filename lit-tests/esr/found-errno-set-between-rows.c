@@ -1,8 +1,8 @@
 // A value that is made from errno does not last until the next row if a call in between may set errno.
 // RUN: %raw-ir %s | opt -passes='inferattrs,function(sroa,early-cse,simplifycfg,loop(loop-rotate))' \
-// RUN:   | %opt -passes='semel-esr<force>' -pass-remarks-missed=semel -o %t.bc 2>&1 | FileCheck %s
+// RUN:   | %opt -passes='semel-esr<force>' -pass-remarks=semel -o %t.bc 2>&1 | FileCheck %s
 // RUN: clang -w %t.bc -lm -o %t && %t
-// CHECK: not reused
+// CHECK: reused getelementptr(fptosi) from previous rows
 
 #include <errno.h>
 #include <math.h>

@@ -19,6 +19,8 @@ use crate::llvm::{Block, Opcode, Scev, Type, Value};
 pub const MAX_DISTANCE: i32 = 256;
 /// The most rows or planes by which two rows of one stream may differ.
 const MAX_ROW_DISTANCE: i32 = 16;
+/// An enclosing loop that moves by no more elements than this slides along one row.
+const MIN_PITCH: i32 = 16;
 const MAX_ROWS: usize = 192;
 /// How many blocks are searched for a write between a load and the loop that it feeds.
 const MAX_LOOKBACK: usize = 32;
@@ -201,6 +203,10 @@ impl<'f> Streams<'f> {
             let same_object = !is_memory || evolution.pointer_base(start) == evolution.pointer_base(first);
             (row.ty == ty && row.source.moves_like(source) && same_object).then_some(())?;
             let ahead = row.guess.distance_to(&guess, 1, MAX_DISTANCE)?[0];
+            // In an array of short constant rows, the element above is also a fixed number of iterations away.
+            let is_above = |at: Offset| (ahead - at[0]).abs() > MIN_PITCH * (at[1].abs() + at[2].abs());
+            let subscripts = row.guess.distance_to(&guess, self.guesser.regular_levels(&guess), MAX_DISTANCE);
+            (!subscripts.is_some_and(is_above)).then_some(())?;
             let expected = evolution.advance(first, step, ahead.into())?;
             // Rows that look alike but lie apart, such as two clamped ones, must not be taken for one.
             let plausible = is_memory && ahead != 0 && evolution.sub(start, expected)?.as_integer().is_none();
