@@ -36,7 +36,7 @@ def passes(name: str, given: argparse.Namespace) -> bool:
     work = given.work.resolve() / name
     work.mkdir(parents=True, exist_ok=True)
     if name == "plant":
-        return plant.all_are_caught(work)
+        return plant.all_are_caught(work, given.first, given.count)
     campaign = CAMPAIGNS[name]
     numbers = campaign.quick if given.quick else campaign.numbers(given.first, given.count)
     if not numbers:

@@ -3,7 +3,7 @@
 import re
 import shutil
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
@@ -52,17 +52,17 @@ def attempt(case: Case, work: Path, number: int) -> Tally:
         tally.faults.append(str(failure))
     if tally.faults:
         (folder / "fault.txt").write_text("\n\n".join(tally.faults) + "\n")
-        for fault in tally.faults:
-            print(f"FAULT in {folder}: {fault[:600]}", flush=True)
     else:
         shutil.rmtree(folder)
     return tally
 
 
-def run_cases(case: Case, numbers: Iterable[int], work: Path, jobs: int) -> Tally:
+def run_cases(case: Case, numbers: Sequence[int], work: Path, jobs: int) -> Tally:
     total = Tally()
     with ProcessPoolExecutor(jobs) as pool:
-        for tally in pool.map(partial(attempt, case, work), numbers):
+        for number, tally in zip(numbers, pool.map(partial(attempt, case, work), numbers)):
+            for fault in tally.faults:
+                print(f"FAULT in {work / str(number)}: {fault[:900]}", flush=True)
             total.counts += tally.counts
             total.faults += tally.faults
     return total

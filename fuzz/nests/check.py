@@ -3,7 +3,7 @@
 import functools
 import random
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .. import host
@@ -15,7 +15,9 @@ from .model import Nest
 from .shrink import shrink
 
 NESTS_IN_UNIT = 40
-FORTRAN_EVERY = 8
+FORTRAN_EVERY = 10
+# The optimising back end costs as much as all the rest, and runs for one unit in so many.
+BACK_END_EVERY = 7
 TRACE = "-fsanitize-coverage=func,trace-loads,trace-stores"
 # The runner drops an input on which the reference traps.
 TRAPS = ["-fsanitize=signed-integer-overflow,integer-divide-by-zero,float-cast-overflow", "-fsanitize-trap=all"]
@@ -40,6 +42,7 @@ class Unit:
     folder: Path
     is_fortran: bool
     flags: list[str]
+    has_back_end: bool
 
     @property
     def source(self) -> Path:
@@ -65,18 +68,22 @@ class Unit:
         self.library("reference", [tool("clang"), TRACE, *reference])
 
     def subject(self, build: Build, with_plugin: bool) -> None:
-        raw, remarks = self.folder / "raw.bc", self.folder / "remarks.yaml"
+        raw, code, remarks = (self.folder / name for name in ("raw.bc", "subject.bc", "remarks.yaml"))
         if build.level:
             command = [*host.compiler("clang", build.settings if with_plugin else None), build.level, raw]
-            self.library("subject", host.record_remarks(command, remarks))
+            last = host.record_remarks(command, remarks)
+            if not self.has_back_end:
+                must([*last, "-c", "-emit-llvm", "-o", code])
+                last = [tool("clang"), code]
         else:
             start = self.folder / f"start{(SIMPLIFIED, *PARTLY_SIMPLIFIED).index(build.first)}.bc"
             if not start.exists():
                 must([tool("opt"), f"-passes={build.first}", raw, "-o", start])
             passes = host.pipeline(build.settings) if with_plugin else "verify"
-            command = [*host.opt(passes), "-verify-each", start, "-o", self.folder / "subject.bc"]
+            command = [*host.opt(passes), "-verify-each", start, "-o", code]
             must(host.record_remarks(command, remarks))
-            self.library("subject", [tool("clang"), TRACE, self.folder / "subject.bc"])
+            last = [tool("clang"), TRACE, code]
+        self.library("subject", last)
         (self.folder / "command").write_text(host.quoted(command) + "\n")
 
     def compare(self, build: Build, with_plugin: bool) -> dict[str, tuple[str, str]]:
@@ -115,7 +122,7 @@ def prepare(work: Path) -> None:
 
 
 def builds(choose: random.Random) -> list[Build]:
-    """A wild plan for the passes alone, another or a forced one, and the default pipeline."""
+    """The passes alone with no regard to profit, the default pipeline, and at times the pipeline forced."""
 
     def wild(forced_share: float) -> str:
         parameters = ["force" if choose.random() < forced_share else f"chaos={choose.randrange(1000)}"]
@@ -123,8 +130,8 @@ def builds(choose: random.Random) -> list[Build]:
         return ",".join([f"esr<{';'.join(parameters)}>", *(host.FORCED[1:] if choose.random() < 0.4 else ())])
 
     levels = ["-O2", "-O2", "-O3"]
-    forced = [Build(wild(0.5), first=choose.choice(PARTLY_SIMPLIFIED)), Build(wild(0.5), choose.choice(levels))]
-    return [Build(wild(0), first=SIMPLIFIED), choose.choice(forced), Build("", choose.choice(levels))]
+    alone = Build(wild(0.2), first=SIMPLIFIED if choose.random() < 0.7 else choose.choice(PARTLY_SIMPLIFIED))
+    return [alone, Build("", choose.choice(levels)), *[Build(wild(0.5), choose.choice(levels))] * choose.randrange(2)]
 
 
 def flags_for(choose: random.Random, is_fortran: bool) -> tuple[list[str], bool]:
@@ -151,7 +158,7 @@ def traits(nest: Nest, unit: Unit) -> list[str]:
 
 def crashing(unit: Unit, nests: list[Nest], build: Build) -> list[Nest]:
     """By bisection, the nest that makes the build fail."""
-    part = Unit(unit.folder.with_name(f"{unit.folder.name}_part"), unit.is_fortran, unit.flags)
+    part = replace(unit, folder=unit.folder.with_name(f"{unit.folder.name}_part"))
     part.folder.mkdir(exist_ok=True)
     while len(nests) > 1:
         half, nests = nests[:len(nests) // 2], nests[len(nests) // 2:]
@@ -167,7 +174,7 @@ def crashing(unit: Unit, nests: list[Nest], build: Build) -> list[Nest]:
 def blame(unit: Unit, suspects: list[Nest], build: Build, tally: Tally) -> bool:
     """Reports the first suspect that fails by itself, in its reduced form."""
     for nest in suspects:
-        single = Unit(unit.folder.with_name(nest.name), unit.is_fortran, unit.flags)
+        single = replace(unit, folder=unit.folder.with_name(nest.name))
         single.folder.mkdir(exist_ok=True)
         if single.fault(nest, build):
             smallest = shrink(nest, lambda each: bool(single.fault(each, build))) if host.reduces() else nest
@@ -182,7 +189,7 @@ def case(number: int, folder: Path, tally: Tally) -> None:
     is_fortran = number % FORTRAN_EVERY == FORTRAN_EVERY - 1
     flags, regroups = flags_for(choose, is_fortran)
     nests = [invent(f"nest_{number}_{index}", is_fortran, regroups) for index in range(NESTS_IN_UNIT)]
-    unit = Unit(folder, is_fortran, flags)
+    unit = Unit(folder, is_fortran, flags, number % BACK_END_EVERY == 0)
     unit.write(nests)
     compared = {each.name for each in nests}
     for build in builds(choose):
