@@ -1,0 +1,51 @@
+// C++ accessors, containers, iterators and lambdas.
+// RUN: stencils --rank 2 --overlap clang++ -std=c++20 -O3 %s
+// RUN: stencils --rank 2 --overlap clang++ -std=c++20 -O2 -g %s
+#include "Inputs/grid.h"
+#include <algorithm>
+#include <span>
+#include <vector>
+
+// EXPECT size_t_accessor: exp 4 -> 1
+STENCIL(size_t_accessor) { gradient<size_t>({a, n, m}, {x, n, m}); }
+
+HELPER void differences(const std::vector<T> &in, std::vector<T> &out) {
+  for (size_t i = 1; i < in.size(); ++i) out[i] = exp(in[i]) - exp(in[i - 1]);
+}
+
+// EXPECT vectors: exp 2 -> 1
+STENCIL(vectors) {
+  std::vector<T> out(n * m);
+  differences({a, a + n * m}, out);
+  std::ranges::copy(out, x);
+}
+
+using Matrix = std::vector<std::vector<T>>;
+
+HELPER void gradient(const Matrix &u, Matrix &out) {
+  for (size_t j = 1; j + 1 < u.size(); ++j)
+    for (size_t i = 1; i + 1 < u[j].size(); ++i)
+      out[j][i] = exp(u[j][i + 1]) - exp(u[j][i - 1]) + exp(u[j + 1][i]) - exp(u[j - 1][i]);
+}
+
+// Each row has a length of its own, so only reuse along it is certain.
+// EXPECT vector_of_vectors: exp 4 -> <= 3
+STENCIL(vector_of_vectors) {
+  Matrix u, out;
+  for (int j = 0; j < m; ++j) u.emplace_back(a + j * n, a + (j + 1) * n);
+  gradient(u, out = u);
+  for (int j = 0; j < m; ++j) std::ranges::copy(out[j], x + j * n);
+}
+
+// EXPECT algorithm: exp 2 -> 1
+STENCIL(algorithm) {
+  const std::span in(a, n * m);
+  if (in.empty()) return;
+  std::transform(in.begin() + 1, in.end(), in.begin(), x, [](T now, T before) { return exp(now) - exp(before); });
+}
+
+// EXPECT standard_clamp: exp 2 -> 1
+STENCIL(standard_clamp) {
+  const auto at = [=](int i) { return exp(a[std::clamp(i, 0, n * m - 1)]); };
+  for (int i = 0; i < n * m; ++i) x[i] = at(i + 1) - at(i - 1);
+}
