@@ -2,6 +2,7 @@
 // the function's name, a tab, and the operations (`load fadd store br`). The descriptions go to standard output, and
 // with their counters into the section that src/compare/counts.c writes out when the program ends.
 #include "count.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"

@@ -78,22 +78,35 @@ fn host_version() -> Option<[c_uint; 3]> {
     Some([major, minor, patch])
 }
 
+/// Creates the `-semel` option if the host is of our version, and says whether it is.
+extern "C" fn join_host() -> bool {
+    static OPTION: Once = Once::new();
+    let is_ours = host_version().is_some_and(|[major, ..]| major.to_string() == LLVM_MAJOR);
+    if is_ours {
+        OPTION.call_once(ffi::create_option);
+    }
+    is_ours
+}
+
+/// lld and clang 19 read their options before they ask for the plugin's description, but after `-load`.
+#[used]
+#[unsafe(link_section = ".init_array")]
+static WHEN_LOADED: extern "C" fn() -> bool = join_host;
+
 /// Describes the plugin and creates its option. Another version of LLVM gets a message and API version 0, which
 /// makes it refuse the plugin before any of the shim runs.
 pub fn plugin_info() -> PluginInfo {
-    static OPTION: Once = Once::new();
     let version = concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast();
     let refusal = PluginInfo { api_version: 0, name: c"Semel".as_ptr(), version, register: 0 };
-    let host = host_version();
-    if host.is_none_or(|[major, ..]| major.to_string() != LLVM_MAJOR) {
-        let host = host.map_or("15 or older".to_owned(), |[major, minor, patch]| format!("{major}.{minor}.{patch}"));
+    if !join_host() {
+        let host =
+            host_version().map_or("15 or older".to_owned(), |[major, minor, patch]| format!("{major}.{minor}.{patch}"));
         eprintln!(
             "error: this Semel plugin was built for LLVM {LLVM_MAJOR}, but was loaded into LLVM {host}; \
              use clang-{LLVM_MAJOR} and the other tools of LLVM {LLVM_MAJOR}, or the plugin for your LLVM"
         );
         return refusal;
     }
-    OPTION.call_once(ffi::create_option);
     PluginInfo { api_version: ffi::plugin_api_version(), register: ffi::registration_callback(), ..refusal }
 }
 
