@@ -1,0 +1,40 @@
+# Builds Semel through cargo. By itself this project installs and packages it; inside another, it provides
+# Semel::Semel. docs/build-systems.md is the manual.
+cmake_minimum_required(VERSION 3.20...3.31)
+
+cmake_path(GET CMAKE_CURRENT_SOURCE_DIR PARENT_PATH root)
+file(STRINGS "${root}/Cargo.toml" version REGEX "^version = " LIMIT_COUNT 1)
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(Semel VERSION ${version} LANGUAGES NONE DESCRIPTION "Makes clang and flang compute each value once")
+
+include(SemelTarget.cmake)
+set(supported_llvm 22 19)
+
+if(CMAKE_PROJECT_NAME STREQUAL "Semel")
+  list(GET supported_llvm 0 default)
+  if(NOT "$ENV{LLVM}" STREQUAL "")
+    set(default "$ENV{LLVM}")
+  endif()
+  set(LLVM "${default}" CACHE STRING "The major version of LLVM to build Semel for")
+  set_property(CACHE LLVM PROPERTY STRINGS ${supported_llvm})
+  if(NOT LLVM IN_LIST supported_llvm)
+    list(JOIN supported_llvm " and " supported_llvm)
+    message(FATAL_ERROR "LLVM is '${LLVM}', but Semel supports LLVM ${supported_llvm}.")
+  endif()
+  include(Cargo.cmake)
+  include(Install.cmake)
+  include(Package.cmake)
+else()
+  _semel_match_compilers("${supported_llvm}" LLVM problem)
+  if(problem)
+    message(FATAL_ERROR "${problem}")
+  endif()
+  include(Cargo.cmake)
+  # The plugin is part of the toolchain, so it is built now: try_compile may use it, and no target has to wait for it.
+  message(STATUS "Building Semel's plugin for LLVM ${LLVM}")
+  execute_process(COMMAND ${cargo_build} --package semel-plugin WORKING_DIRECTORY "${root}" COMMAND_ERROR_IS_FATAL ANY)
+  set(plugin "${CMAKE_CURRENT_BINARY_DIR}/libsemel-${LLVM}.so")
+  execute_process(COMMAND "${CMAKE_COMMAND}" -E copy_if_different "${built}/libsemel.so" "${plugin}"
+                  COMMAND_ERROR_IS_FATAL ANY)
+  _semel_add_target("${plugin}" ${LLVM})
+endif()
