@@ -43,7 +43,8 @@ class Axis:
         for power in range(self.first, self.last + 1):
             x = self.at(2.0**power)
             shapes.append(line(x, TOP - 6, x, bottom, "#ddd" if power else "#555"))
-            shapes += [text(x, y, f"{2.0**power:g}×", 'text-anchor="middle"') for y in (TOP - 16, bottom + 12)]
+            label = f"{2**power}×" if power >= 0 else f"1/{2**-power}"
+            shapes += [text(x, y, label, 'text-anchor="middle"') for y in (TOP - 16, bottom + 12)]
         return shapes
 
 

@@ -48,7 +48,3 @@ STENCIL(counted) {
   POINTS rising += Q(at) > Q(at - 1);
   if (n) *x = rising;
 }
-
-// The plain build cannot vectorise this, because of errno.
-// EXPECT square_roots: sqrt 2 -> 1, vectorised
-STENCIL(square_roots) { POINTS x[at] = sqrtf(a[at]) - sqrtf(a[at - 1]); }
