@@ -6,6 +6,6 @@ void run(int n, int m, int l, const int32_t *mass, const int32_t *count, const i
   for (int i = 0; i < n; i++) {
     int32_t total = mass[i], cells = count[i] | 1, depth = level[i];
     if (depth < 4000) low[i] = total / cells;
-    if (depth > 100) high[i] = total / cells + 1;
+    if (total > 100) high[i] = total / cells + 1;
   }
 }

@@ -1,5 +1,5 @@
-// An interpreter's loop. Each case passes a field of one record to a call, and LLVM hoists all the addresses.
-// kernel: type=u8 size=8x2048x1 fp=exact overlap=no passes=relief
+// An interpreter of short programs. Each case passes a field of one record to a call, and LLVM hoists all the addresses.
+// kernel: type=u8 size=3x2048x1 fp=exact overlap=no passes=relief
 #include <stdint.h>
 __attribute__((noinline)) static void bump(uint64_t *field, uint64_t by) { *field = *field * 3 + by; }
 

@@ -32,6 +32,8 @@ static volatile long divisors[] = {1, 2, 3, 7, 64, 255, 1000, -1, -2, -7, INT_MA
   X(across_sign_bit, unsigned, INT_MAX - 100, k < INT_MAX + 100u, k += 3)                                              \
   X(huge_steps, unsigned, 1, k < 4000000000u, k += 30000001)                                                           \
   X(unknown_step, unsigned, 0, k < (n & 255) * 200, k += n & 255)                                                      \
+  X(from_unknown, int, n / 2 - 9, k < n, k++)                                                                          \
+  X(from_unknown_unsigned, unsigned, n / 2 - 9, k < n, k++)                                                            \
   X(through_zero, int, -50, k < n, k++)                                                                                \
   X(wrapping, unsigned, -50, k != n, k++)
 LOOPS(LOOP)
@@ -44,6 +46,14 @@ APART void neighbours(int n, int d) {
           check_up_signed(k - 1, d, (k - 1) / d, (k - 1) % d), check_up_signed(k + 9, d, (k + 9) / d, (k + 9) % d);
 }
 
+// LLVM widens this counter for the sake of the address.
+APART void widened(int n, int d) {
+  static int quotients[600], remainders[600];
+  for (int k = 0; k < n; k++)
+    if (divides) quotients[k] = k / d, remainders[k] = k % d;
+  for (int k = 0; k < n && divides; k++) check_up_signed(k, d, quotients[k], remainders[k]);
+}
+
 // A loop that never reaches its division must not trap on a divisor of zero.
 #define RUN(name, T, ...) divides = (T)divisors[i] != 0, name(n, divisors[i]);
 int main(void) {
@@ -51,5 +61,6 @@ int main(void) {
     for (int n = 0; n < 600; n += 1 + n) {
       LOOPS(RUN)
       RUN(neighbours, int)
+      RUN(widened, int)
     }
 }

@@ -22,6 +22,18 @@ void ring(long *restrict out, const long *line, unsigned long n, unsigned long l
   for (unsigned long t = 0; t < n; t++) out[t] = line[t % length];
 }
 
+// The counter has been widened, and the loop unrolled.
+// CHECK: narrow_ring: {{.*}}|{{( (add|or|phi|sub)=[0-9]+)+\.}}
+void narrow_ring(long *restrict out, const long *line, int n, int length) {
+  for (int t = 0; t < n; t++) out[t] = line[t % length];
+}
+
+// CHECK: guarded_start: {{.*}}| add=2 phi=2.
+void guarded_start(int first, int end, int width) {
+  if (first < 0) return;
+  for (int k = first; k < end; k++) visit(0, k % width);
+}
+
 // CHECK: may_wrap: | add=1 phi=1 urem=1.
 // WHY: division kept: the counter may wrap or be negative
 void may_wrap(unsigned first, unsigned end, unsigned width) {

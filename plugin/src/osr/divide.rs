@@ -101,8 +101,8 @@ fn plan(
             decline(division, Declined::ConstantDivisor);
             continue;
         }
-        let is_natural = evolution.is_known(Predicate::SGE, dividend, evolution.constant(dividend.ty(), 0));
-        if !counts_exactly(function, dividend, &counting, is_natural) {
+        if !counts_exactly(function, dividend, &counting) && !narrows_exactly(function, division.operand(0), &counting)
+        {
             decline(division, Declined::MayWrap);
             continue;
         }
@@ -148,9 +148,13 @@ fn greatest(ty: Type, is_signed: bool) -> u128 {
 }
 
 /// The dividend is `start + step * iteration` among the natural numbers. A constant step is signed, any other not.
-fn counts_exactly(function: &Function, dividend: Scev, counting: &Counting, is_natural: bool) -> bool {
+fn counts_exactly(function: &Function, dividend: Scev, counting: &Counting) -> bool {
     let evolution = function.evolution();
-    let step = counting.step.as_integer();
+    let (step, zero) = (counting.step.as_integer(), evolution.constant(dividend.ty(), 0));
+    let is_natural = evolution.is_known(Predicate::SGE, dividend, zero)
+        || step.is_some_and(|step| step > 0)
+            && dividend.flags().contains(Flags::NSW)
+            && evolution.holds_on_entry(counting.within, Predicate::SGE, counting.start, zero);
     if is_natural && step.is_some() {
         return true;
     }
@@ -161,7 +165,32 @@ fn counts_exactly(function: &Function, dividend: Scev, counting: &Counting, is_n
         let [start, step] = [counting.start, counting.step].map(|form| u128::from(evolution.unsigned_max(form)));
         start + step * u128::from(trips - 1) <= greatest(dividend.ty(), counting.is_signed)
     });
-    stays_below_limit || dividend.flags().contains(Flags::NUW) && (is_natural || !counting.is_signed)
+    stays_below_limit
+        || step == Some(1) && ends_above_start(function, counting)
+        || dividend.flags().contains(Flags::NUW) && (is_natural || !counting.is_signed)
+}
+
+/// The loop is entered only if the value after the last is greater than the first. LLVM often drops the counter's flags.
+fn ends_above_start(function: &Function, &Counting { within, start, step, is_signed, .. }: &Counting) -> bool {
+    let evolution = function.evolution();
+    let holds = |relation, a, b| evolution.holds_on_entry(within, relation, a, b);
+    let count = evolution.back_edges(within).filter(|count| count.ty() == start.ty());
+    count.and_then(|count| evolution.add(evolution.add(start, count)?, step)).is_some_and(|end| match is_signed {
+        true => holds(Predicate::SGE, start, evolution.constant(start.ty(), 0)) && holds(Predicate::SLT, start, end),
+        false => holds(Predicate::ULT, start, end),
+    })
+}
+
+/// The dividend is a wider counter that rises without wrapping, and is poison once that no longer fits.
+fn narrows_exactly(function: &Function, dividend: Value, counting: &Counting) -> bool {
+    let fits = if counting.is_signed { Flags::NUW | Flags::NSW } else { Flags::NUW };
+    let is_exact = |wide: Scev| {
+        let step = wide.affine_in(counting.within).and_then(|(_, step)| step.as_integer());
+        wide.flags().contains(Flags::NUW) && step.is_some_and(|step| step > 0) && step == counting.step.as_integer()
+    };
+    dividend.opcode() == Opcode::Trunc
+        && dividend.flags().contains(fits)
+        && function.evolution().of(dividend.operand(0)).is_some_and(is_exact)
 }
 
 fn pays(function: &Function, counting: &Counting, group: &Group) -> bool {
