@@ -5,7 +5,10 @@
 
 use crate::OrderedMap;
 use crate::llvm::{Block, Editor, Function, Loop, Opcode, Value};
-use crate::pressure::Machine;
+use crate::pressure::{Machine, Pressure};
+
+/// With fewer copies of one operand, a pin costs more moves than it saves spills.
+const MIN_COPIES: usize = 4;
 
 pub struct Pin {
     header: Block,
@@ -29,6 +32,7 @@ pub fn plan(function: &Function, copies: &[Value]) -> Vec<Pin> {
             groups.entry((within, copy.operand(index))).or_default().push((copy, index));
         }
     }
+    groups.retain(|_, copies| copies.len() >= MIN_COPIES);
     let order: crate::OrderedSet<_> =
         if groups.is_empty() { Vec::new() } else { function.reverse_postorder() }.into_iter().collect();
     groups.sort_by_cached_key(|(within, _), _| order.get_index_of(&within.header));
@@ -48,9 +52,12 @@ fn pin(function: &Function, within: Loop, operand: Value, copies: &[(Value, usiz
         }
     };
     let (users, others): (Vec<_>, _) = operand.users().into_iter().filter(is_below).partition(may_follow);
+    // Were the pin spilled, every iteration would load and store it. While the original is needed, they take a
+    // register each.
+    let demand = Pressure::of_loop(function, within, None)?.overall(function.target().register_class(operand.ty(), 1));
     let latches = within.header.predecessors().into_iter().filter(|&from| within.contains(function, from)).collect();
-    // While the original is still needed, the pin takes a register of its own.
-    (others.is_empty() || copies.len() > 1).then_some(Pin { header: within.header, latches, model: copies[0], users })
+    let has_register = demand.free_across_calls() >= i32::from(!others.is_empty());
+    has_register.then_some(Pin { header: within.header, latches, model: copies[0], users })
 }
 
 pub fn apply(editor: &Editor, Pin { header, latches, model, users }: &Pin) {
