@@ -1,5 +1,5 @@
 ! Figure 1 of "Redundancy Elimination Revisited": sin 8 to 4, cos 8 to 4, loads 16 to 4. Keeping a row halves the calls again.
-! RUN: stencils --rank 3 --settings 'esr<force;no-rows>' --prefix PAPER $SEMEL_FLANG -O3 -fno-vectorize %s
+! RUN: stencils --rank 3 --settings 'esr<force;no-rows>' --prefix PAPER $SEMEL_FLANG -O3 %s
 ! RUN: stencils --rank 3 $SEMEL_FLANG -O3 %s
 ! PAPER calc_tpoints: sin 8 -> 4, cos 8 -> 4, load 4
 ! EXPECT calc_tpoints: sin 8 -> 2, cos 8 -> 2

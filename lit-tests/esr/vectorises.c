@@ -2,6 +2,7 @@
 // REQUIRES: avx2
 // RUN: stencils --type f32 --rank 2 --overlap clang -O3 -ffp-contract=off %s
 // RUN: stencils --type f32 --rank 2 --overlap clang -O3 -ffp-contract=off -march=x86-64-v3 %s
+// RUN: stencils --type f32 --rank 2 --errors --prefix AVX2 clang -O3 -march=x86-64-v3 %s
 #define T float
 #include "Inputs/stencil.h"
 
@@ -48,3 +49,7 @@ STENCIL(counted) {
   POINTS rising += Q(at) > Q(at - 1);
   if (n) *x = rising;
 }
+
+// The plain build cannot vectorise this, because of errno. Without AVX, LLVM prefers scalar square roots.
+// AVX2 square_roots: sqrt 2 -> 1, vectorised
+STENCIL(square_roots) { POINTS x[at] = sqrtf(a[at]) - sqrtf(a[at - 1]); }
