@@ -54,7 +54,8 @@ HELPER void on_tables(int n, int m, const T **u, T **out) {
     for (int i = 1; i < n - 1; i++) out[j][i] = CROSS(SHAPED);
 }
 
-// EXPECT table_of_rows: exp 4 -> 1
+// EXPECT-19 table_of_rows: exp 4 -> <= 2
+// EXPECT-22 table_of_rows: exp 4 -> 1
 STENCIL(table_of_rows) {
   const T *u[m];
   T *out[m];

@@ -1,4 +1,5 @@
 // C++ accessors, containers, iterators and lambdas.
+// For LLVM 19 a call that may set errno may change any memory, the members of a class included.
 // RUN: stencils --rank 2 --overlap clang++ -std=c++20 -O3 %s
 // RUN: stencils --rank 2 --overlap clang++ -std=c++20 -O2 -g %s
 #include "Inputs/grid.h"
@@ -6,14 +7,14 @@
 #include <span>
 #include <vector>
 
-// EXPECT size_t_accessor: exp 4 -> 1
+// EXPECT-22 size_t_accessor: exp 4 -> 1
 STENCIL(size_t_accessor) { gradient<size_t>({a, n, m}, {x, n, m}); }
 
 HELPER void differences(const std::vector<T> &in, std::vector<T> &out) {
   for (size_t i = 1; i < in.size(); ++i) out[i] = exp(in[i]) - exp(in[i - 1]);
 }
 
-// EXPECT vectors: exp 2 -> 1
+// EXPECT-22 vectors: exp 2 -> 1
 STENCIL(vectors) {
   std::vector<T> out(n * m);
   differences({a, a + n * m}, out);
@@ -29,7 +30,7 @@ HELPER void gradient(const Matrix &u, Matrix &out) {
 }
 
 // Each row has a length of its own, so only reuse along it is certain.
-// EXPECT vector_of_vectors: exp 4 -> <= 3
+// EXPECT-22 vector_of_vectors: exp 4 -> <= 3
 STENCIL(vector_of_vectors) {
   Matrix u, out;
   for (int j = 0; j < m; ++j) u.emplace_back(a + j * n, a + (j + 1) * n);

@@ -51,21 +51,23 @@ contains
     end do
   end subroutine
 
-  ! EXPECT assumed_shape: exp 4 -> 1
+  ! EXPECT-19 assumed_shape: exp 4 -> <= 3
+  ! EXPECT-22 assumed_shape: exp 4 -> 1
   subroutine assumed_shape(n, m, l, a, b, x, y) bind(c)
     integer, value :: n, m, l
     real(8), dimension(n,m) :: a, b, x, y
     call on_assumed_shape(a, x)
   end subroutine
 
-  ! EXPECT strided_sections: exp 2 -> 0.5
+  ! EXPECT-19 strided_sections: exp 2 -> <= 1.5
+  ! EXPECT-22 strided_sections: exp 2 -> 0.5
   subroutine strided_sections(n, m, l, a, b, x, y) bind(c)
     integer, value :: n, m, l
     real(8), dimension(n,m) :: a, b, x, y
     call on_assumed_shape(a(n:1:-2,m:1:-1), x(1:n:2,:))
   end subroutine
 
-  ! EXPECT allocatable: exp 4 -> 1
+  ! EXPECT-22 allocatable: exp 4 -> 1
   subroutine allocatable(n, m, l, a, b, x, y) bind(c)
     integer, value :: n, m, l
     real(8), dimension(n,m) :: a, b, x, y
@@ -75,7 +77,7 @@ contains
     x = change
   end subroutine
 
-  ! EXPECT allocatable_components: exp 4 -> 1
+  ! EXPECT-22 allocatable_components: exp 4 -> 1
   subroutine allocatable_components(n, m, l, a, b, x, y) bind(c)
     integer, value :: n, m, l
     real(8), dimension(n,m) :: a, b, x, y
@@ -86,7 +88,7 @@ contains
     x = s%out
   end subroutine
 
-  ! EXPECT array_syntax: exp 4 -> 1
+  ! EXPECT-22 array_syntax: exp 4 -> 1
   subroutine array_syntax(n, m, l, a, b, x, y) bind(c)
     integer, value :: n, m, l
     real(8), dimension(n,m) :: a, b, x, y
@@ -103,7 +105,8 @@ contains
     end do
   end subroutine
 
-  ! EXPECT clamped: exp 4 -> 1
+  ! EXPECT-19 clamped: exp 4 -> <= 3
+  ! EXPECT-22 clamped: exp 4 -> 1
   subroutine clamped(n, m, l, a, b, x, y) bind(c)
     integer, value :: n, m, l
     real(8), dimension(n,m) :: a, b, x, y

@@ -3,8 +3,8 @@
 // RUN: stencils --tolerance 1e-12 --settings 'none,esr<force;no-reassoc>' --prefix AS-WRITTEN clang -O3 -ffast-math -fno-vectorize %s
 #include "Inputs/stencil.h"
 
-// Only a[i+1] * b[i] and a[i+3] * b[i+2] line up.
-// EXPECT alignment: fmul 4 -> 3
+// Only a[i+1] * b[i] and a[i+3] * b[i+2] line up, which saves one of the four products.
+// EXPECT alignment: fmul 3
 RESTRICTED(alignment) {
   for (int i = 0; i < n - 3; i++) x[i] = a[i + 1] * a[i + 3] * b[i] * b[i + 3] * b[i + 2];
 }
