@@ -21,7 +21,7 @@ VARIANTS = (
     ("reassoc", "reassoc<no-affinity>", "reassoc<no-rank>"),
     ("gvn", "gvn<numbering=hash;removal=dominator>", "gvn<numbering=partition>", "gvn<removal=extended>"),
     ("vdcm", "vdcm<numbering=lexical>", "vdcm<numbering=partition>", "vdcm<numbering=hash>"),
-    ("expand", "expand<k=1>"),
+    ("expand", "expand<k=0>", "expand<k=2;budget=500>"),
     ("osr<force>", "osr<force;no-lftr>", "osr"),
     tuple(f"relief<heuristic={each};registers=3>" for each in range(6)),
 )
