@@ -1,7 +1,7 @@
 """Ten times the function may cost a pass at most twenty times the time, and about ten times the memory."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -68,6 +68,10 @@ def measure(passes: str, code: Path) -> Cost:
     return Cost(sum(map(float, re.findall(r"Total Execution Time: ([\d.]+)", reports))), result.peak_bytes)
 
 
+def growth(figures: Sequence[float]) -> float:
+    return max(after / before for before, after in zip(figures, figures[1:]))
+
+
 def case(number: int, folder: Path, tally: Tally) -> None:
     shape = list(SHAPES)[number]
     codes = [write(shape, size, folder) for size in SIZES]
@@ -82,7 +86,7 @@ def case(number: int, folder: Path, tally: Tally) -> None:
                 break
             seconds = [min(least, max(cost.seconds, LEAST_SECONDS)) for least, cost in zip(seconds, costs)]
             memory = [max(cost.memory - unused, LEAST_BYTES) for cost, unused in zip(costs, idle)]
-            slower, larger = (max(b / a for a, b in zip(figures, figures[1:])) for figures in (seconds, memory))
+            slower, larger = growth(seconds), growth(memory)
             line = (f"{shape:20} {name:8} {' '.join(f'{1000 * x:7.0f}' for x in seconds)} ms  x{slower:<5.1f}"
                     f"{' '.join(f'{x >> 20:5}' for x in memory)} MB  x{larger:.1f}")
             if slower <= MOST_TIME and larger <= MOST_MEMORY:

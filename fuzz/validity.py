@@ -26,16 +26,20 @@ def reduce(command: list[Word], source: Path, folder: Path) -> None:
     run([tool("llvm-reduce"), f"--test={test}", "--max-pass-iterations=1", source, "-o", folder / "reduced.ll"], 20)
 
 
-def stays_valid(source: Path, pipelines: list[str], folder: Path, tally: Tally) -> None:
+def stays_valid(source: Path, pipelines: list[str], folder: Path, tally: Tally) -> bool:
+    """False if it was not valid to begin with."""
     for settings in pipelines:
         command = [*host.opt(host.pipeline(settings)), "-verify-each", "-disable-output"]
         try:
             must(host.record_remarks([*command, source], folder / "remarks.yaml"), 60)
         except Failed:
+            if not run([tool("opt"), "-disable-output", source]).is_clean:
+                return False
             if host.reduces():
                 reduce(command, source, folder)
             raise
         tally.add_remarks(folder / "remarks.yaml")
+    return True
 
 
 def stress_case(number: int, folder: Path, tally: Tally) -> None:
@@ -44,8 +48,7 @@ def stress_case(number: int, folder: Path, tally: Tally) -> None:
     for seed in seeds:
         must([tool("llvm-stress"), f"-seed={seed}", f"-size={30 << seed % 5}", *scalable, "-o", folder / f"{seed}.ll"])
     must([tool("llvm-link"), *(folder / f"{seed}.ll" for seed in seeds), "-S", "-o", folder / "all.ll"])
-    stays_valid(folder / "all.ll", host.alone(number), folder, tally)
-    tally.counts["functions"] += len(seeds)
+    tally.counts["functions"] += len(seeds) * stays_valid(folder / "all.ll", host.alone(number), folder, tally)
 
 
 @functools.cache
@@ -56,8 +59,5 @@ def regressions() -> list[tuple[str, Path]]:
 
 def regression_case(number: int, folder: Path, tally: Tally) -> None:
     name, source = regressions()[number]
-    if not run([tool("opt"), "-disable-output", source]).is_clean:
-        tally.counts["files that this LLVM cannot read"] += 1
-        return
-    stays_valid(source, host.alone(number) if name in CLOSE_FOLDERS else [host.ALL_FORCED], folder, tally)
-    tally.counts["files"] += 1
+    is_valid = stays_valid(source, host.alone(number) if name in CLOSE_FOLDERS else [host.ALL_FORCED], folder, tally)
+    tally.counts["files" if is_valid else "files that this LLVM cannot read"] += 1

@@ -111,6 +111,8 @@ class Printer:
                 return f"(__builtin_fmax{suffix}({x}, {y}) + 0)"
             case "abs":
                 return f"__builtin_fabs{suffix}({x})" if floats else f"({{ T v = {x}; v < 0 ? -v : v; }})"
+            case "round":
+                return f"__builtin_rint{suffix}({x})"
             case "neg":
                 return f"(-{x})"
             case "square":

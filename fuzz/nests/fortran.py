@@ -171,6 +171,7 @@ class Printer:
                 return self.cast(f"int(8 * {call})") if nest.exact else call
         return {
             "abs": f"abs({x})", "neg": f"(-({x}))", "square": f"({x})**2", ">>": f"shifta({x}, {number})",
+            "round": f"anint({x})",
             "narrow": self.cast(f"real({x}, 4)" if self.floats else f"int({x}, {1 + number % 2})"),
             "wrap": self.cast(f"iand({self.whole(x)}, 7)"), "opaque": self.cast(f"opaque({self.whole(x)})"),
         }.get(op) or f"{BITWISE[op]}({x}, {y})"

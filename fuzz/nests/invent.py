@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
@@ -9,7 +10,7 @@ from .model import HERE, Loop, Nest, Node, Offset, is_float
 
 T = TypeVar("T")
 # Exact nests: no input exceeds the first, and no intermediate value may exceed the second.
-LARGEST_INPUT, LARGEST_EXACT = 8, 1 << 21
+LARGEST_INPUT, LARGEST_EXACT = 8, 1 << 18
 MAX_NODES = 130
 ODD_TYPES = (("unsigned __int128", "unsigned _BitInt(24)", "unsigned _BitInt(40)"), ("long double", "_Float16"))
 LIBRARY = ("sqrt", "sqrt", "sqrt", "cos", "sin", "exp", "log", "log", "tanh", "acos", "pow", "atan2", "hypot")
@@ -49,13 +50,13 @@ class Inventor:
     def chance(self, probability: float) -> bool:
         return self.random.random() < probability
 
-    def pick(self, weights: dict[T, float]) -> T:
+    def pick(self, weights: Mapping[T, float]) -> T:
         return self.random.choices(list(weights), list(weights.values()))[0]
 
     def rarely(self, probability: float) -> bool:
         return self.chance(probability * self.oddity)
 
-    def usually(self, weights: dict[T, float]) -> T:
+    def usually(self, weights: Mapping[T, float]) -> T:
         """The first choice is the plain one."""
         return self.pick({each: weights[each] * (self.oddity if at else 1) for at, each in enumerate(weights)})
 
@@ -101,9 +102,16 @@ class Inventor:
             return self.load() if kind == "load" else self.constant()
         return Node(kind, number=self.random.choice(self.axes) if kind == "counter" else self.random.randrange(3))
 
+    def rounded(self, value: Node) -> Node:
+        """Regrouping may take 3 out of 3a + 4b, and so leave a whole number a little off."""
+        return Node("round", (value,)) if self.exact and value.args else value
+
+    def wrapped(self, value: Node) -> Node:
+        return Node("wrap", (self.rounded(value),))
+
     def condition(self, value: Node) -> Node:
         other = self.pick({Node("constant"): 3, self.constant(): 2, self.leaf(): 2})
-        return Node("compare", (value, other), self.random.choice(["<", ">", ">", "<=", "==", "!="]))
+        return Node("compare", (self.rounded(value), other), self.random.choice(["<", ">", ">", "<=", "==", "!="]))
 
     def part(self, depth: int) -> Node:
         """An expression that will recur."""
@@ -123,9 +131,10 @@ class Inventor:
             return Node(op, (self.condition(tested), first, second))
         if op == "call":
             name = self.random.choice(["sin", "cos"] if self.exact else self.functions)
-            return Node(op, (first, second) if name in ("pow", "atan2", "hypot") else (first,), name)
+            return Node(op, (first, second) if name in ("pow", "atan2", "hypot") else (self.rounded(first),), name)
         if op in ("abs", "neg", "square", "opaque", "table", ">>", "narrow", "distance"):
-            return Node(op, (first,), number=self.random.randrange(1, 4))
+            operand = self.rounded(first) if op in ("opaque", "table") else first
+            return Node(op, (operand,), number=self.random.randrange(1, 4))
         return Node(op, (first, second), self.random.choice("/%") if op in ("guarded", "odd") else "")
 
     def combine(self, op: str, terms: list[Node]) -> Node:
@@ -153,7 +162,7 @@ class Inventor:
             separable = self.chance(0.4)
             weights_of = [
                 Node("constant", number=math.prod(1 + (each == 0) for each in at)) if separable
-                else rings[sum(map(abs, at)) % 4] for at in points
+                else rings[sum(abs(each) for each in at) % 4] for at in points
             ]
             terms = [Node("*", pair) for pair in zip(weights_of, terms)]
         if self.chance(0.15):  # one term that only looks like the others
@@ -183,7 +192,7 @@ class Inventor:
     def store(self, array: str, value: Node, at: Offset = HERE) -> Node:
         feeds_back = self.may_overlap or array in "ab" or any(node.text == "o" for node in value.walk())
         if self.exact and (feeds_back or array == "o") or not self.is_float and feeds_back and self.chance(0.4):
-            value = Node("wrap", (value,))
+            value = self.wrapped(value)
         return Node("store", (value,), array, self.random.randrange(self.channels), at)
 
     def guarded(self, statement: Node) -> Node:
@@ -205,12 +214,12 @@ class Inventor:
             elif kind == "break":
                 statement = Node("if", (Node("compare", (self.load(), Node("constant", number=7)), "=="), Node(kind)))
             else:
-                bounded = Node("wrap", (other,)) if self.exact and kind in ("sum", "carry", "scatter") else other
+                bounded = self.wrapped(other) if self.exact and kind in ("sum", "carry", "scatter") else other
                 statement = Node(kind, (bounded,), number=self.random.randrange(2))
             statement = self.guarded(statement) if self.chance(0.15) else statement
             statements.insert(self.random.randint(0, len(statements)), statement)
         if self.chance(0.05):
-            statements = [Node("sum", (Node("wrap", (value,)) if self.exact else value,))]
+            statements = [Node("sum", (self.wrapped(value) if self.exact else value,))]
         return tuple(statements)
 
     def between_rows(self) -> tuple[Node, ...]:
@@ -228,7 +237,7 @@ class Inventor:
         is_inner = level == 0
         if self.rarely(0.1):
             counter = self.pick({"int": 2, "long": 2, "short": 1, "unsigned char": 1, "unsigned": 1})
-        ragged: dict[str, float] = {"": 24, "from": 1, "to": 1, "odd": 1, "data": 1}
+        ragged = {"": 24, "from": 1, "to": 1, "odd": 1, "data": 1}
         return Loop(
             axis=self.axes[level],
             counter=counter,

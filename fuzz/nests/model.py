@@ -57,7 +57,7 @@ class Nest:
     # Outermost first.
     loops: tuple[Loop, ...]
     body: tuple[Node, ...]
-    # Every floating-point value is a small whole number, so that regrouping changes nothing.
+    # Every floating-point value is a small whole number, so that the errors of regrouping can be rounded away.
     exact: bool
     may_overlap: bool
     restrict: bool = False

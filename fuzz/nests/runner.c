@@ -61,7 +61,9 @@ static int size_of(int array) { return atoi(nest.types[array] + 1) / 8; }
 void note_whole(long value) { notes = mix(notes + value + 1); }
 void note(double value) {
   long bits = 0;
-  if (!isnan(value) && !(nest.exact && value == 0))
+  if (nest.exact)
+    bits = lrint(value);
+  else if (!isnan(value))
     memcpy(&bits, &value, sizeof bits);
   note_whole(bits);
 }
@@ -210,7 +212,7 @@ static int agree(const Region *region, long at) {
   if (region->kind != 'f' || !memcmp(x, y, region->size))
     return !memcmp(x, y, region->size);
   double u = region->size == 4 ? *(float *)x : *(double *)x, v = region->size == 4 ? *(float *)y : *(double *)y;
-  return (isnan(u) && isnan(v)) || (nest.exact && u == v);
+  return (isnan(u) && isnan(v)) || (nest.exact && fabs(u - v) < 0.5);
 }
 
 static void compare(Function *subject, int expected_errno) {

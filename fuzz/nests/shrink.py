@@ -12,7 +12,7 @@ STATEMENTS_WITH_STATEMENTS = ("if", "sibling")
 def simpler_nodes(node: Node, is_statement: bool) -> Iterator[Node]:
     if node.op in STATEMENTS_WITH_STATEMENTS:
         yield node.args[-1]
-    elif not is_statement and node.op not in ("compare", "wrap"):
+    elif not is_statement and node.op not in ("compare", "wrap", "round"):
         yield from (each for each in node.args if each.op != "compare")
     for index, each in enumerate(node.args):
         for simpler in simpler_nodes(each, node.op in STATEMENTS_WITH_STATEMENTS):

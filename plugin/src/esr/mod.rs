@@ -88,6 +88,10 @@ pub const PASS: Pass = Pass {
 const DEFAULT_STACK: u64 = 64 * 1024;
 /// Each change has the function analysed anew, so its size times the loops changed is bounded by this.
 const WORK_BUDGET: usize = 1_000_000;
+/// The most loops changed in a function of any size, which keeps the work in proportion to that size.
+const MAX_CHANGES: usize = 96;
+/// ScalarEvolution recurses through the exit tests of all the loops before the one that it is asked about.
+const MAX_LOOPS: usize = 1000;
 /// The largest exit test that is copied to put a loop into shape.
 const MAX_ROTATED: u32 = 32;
 
@@ -149,6 +153,10 @@ fn run(function: &Function, options: &Options) {
     if innermost.is_empty() {
         return;
     }
+    if innermost.len() > MAX_LOOPS {
+        return function
+            .remark(|| Declined::Budget("the loops in one function").remark(innermost[0].header.terminator()));
+    }
     let chaos = options.number("chaos");
     let (force, registers) = (options.flag("force") || chaos.is_some(), options.number("registers"));
     let settings = Settings { force, chaos, reassociates: !options.flag("no-reassoc"), registers };
@@ -163,7 +171,7 @@ fn run(function: &Function, options: &Options) {
     // A target with narrow addresses may have a tiny stack, and the buffers' sizes could overflow there.
     let has_no_buffers = options.flag("no-rows") || function.index_type().bits() < 64 || is_recursive();
     let stack = if has_no_buffers { 0 } else { options.number("stack").unwrap_or(DEFAULT_STACK) };
-    let changes_left = (WORK_BUDGET / function.size()).max(4);
+    let changes_left = (WORK_BUDGET / function.size()).clamp(4, MAX_CHANGES);
     let mut optimiser = Optimiser {
         function,
         settings,
