@@ -2,12 +2,13 @@
 //!
 //! ```text
 //!     h = g = 17; for i { h = h * 131 ^ s[i]; g = g * 131 ^ s[i] }; return h - g
-//!  => for i {}; return 0
+//!  => return 0
 //! ```
 //!
 //! [`crate::numbering`] finds the equal values, and says what makes that sound. This pass adds no computation to any
 //! path: a value that every path has, but no dominator, comes through phis.
 
+mod empty;
 mod removal;
 
 pub use removal::Scope;
@@ -69,5 +70,8 @@ pub fn remove(function: &Function, method: Method, scope: Scope) -> Numbered {
     let named = |id: NodeId| (program.nodes[id].value, program.nodes[numbering.number[id]].value);
     let congruent = program.instructions().filter(remains).map(named).collect();
     let changed = plan.apply(function, &program, |id| numbering.number[id]);
+    let shrunk = plan.replaced.keys().map(|&id| &program.nodes[id]).filter(|node| node.kind == numbering::Kind::Phi);
+    let headers = shrunk.filter(|node| program.cfg.is_header(node.block)).map(|node| program.cfg.blocks[node.block]);
+    empty::delete_loops(function, headers.collect());
     Numbered { program: (!changed).then_some(program), congruent }
 }

@@ -67,9 +67,9 @@ impl<'f> Profit<'f> {
             if blocks.len() > replaced && function.is_cold(cfg.blocks[to]) {
                 return Err(Note::WouldGrow);
             }
-            // The vectoriser would have to mask it.
+            // The vectoriser would have to mask it, or would run both arms and blend them.
             let is_inside = function.loop_of(from) == function.loop_of(cfg.blocks[to]);
-            if is_inside && can_trap(function, value) && self.may_vectorise(from) {
+            if is_inside && (can_trap(function, value) || self.is_cheap(value)) && self.may_vectorise(from) {
                 return Err(Note::KeepsVectorising);
             }
         }
