@@ -37,8 +37,6 @@ struct Sweeper<'a> {
     function: &'a Function,
     program: &'a mut Program,
     method: Method,
-    /// An edge is dead until it is shown that control can take it.
-    prunes: bool,
     memory: Memory<'a>,
     found: Numbering,
     valid: Table,
@@ -70,6 +68,7 @@ pub fn number(function: &Function, program: &mut Program, method: Method) -> Num
 }
 
 impl<'a> Sweeper<'a> {
+    /// With `prunes`, an edge is dead until it is shown that control can take it.
     fn new(function: &'a Function, program: &'a mut Program, method: Method, prunes: bool) -> Self {
         let truth = facts::truth(function, program);
         let memory = function.memory();
@@ -86,7 +85,6 @@ impl<'a> Sweeper<'a> {
         Self {
             function,
             method,
-            prunes,
             found,
             valid: Table::with_capacity_and_hasher(count / 2, Default::default()),
             optimistic: Table::default(),
