@@ -39,13 +39,15 @@ llvm::SmallVector<llvm::Instruction *, 2> MemoryQueries::scope_starts(Value acce
   return starts;
 }
 
-MaybeValue MemoryQueries::clobber(Value access, MaybeBlock &join) const {
+MaybeValue MemoryQueries::clobber(Value access, bool search, MaybeBlock &join) const {
   llvm::MemorySSA &graph = function.AM.getResult<llvm::MemorySSAAnalysis>(function.F).getMSSA();
   llvm::MemoryUseOrDef *start = graph.getMemoryAccess(access.inst());
   if (!start)
     return nullptr;
   llvm::MemoryAccess *found;
-  if (auto *store = access.maybe<llvm::StoreInst>()) {
+  if (!search) {
+    found = start->getDefiningAccess();
+  } else if (auto *store = access.maybe<llvm::StoreInst>()) {
     auto location = llvm::MemoryLocation::get(store).getWithoutAATags();
     found = graph.getWalker()->getClobberingMemoryAccess(start->getDefiningAccess(), location, aliases());
   } else {

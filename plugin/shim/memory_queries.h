@@ -21,7 +21,7 @@ public:
   explicit MemoryQueries(const Function &function);
   ~MemoryQueries();
 
-  MaybeValue clobber(Value access, MaybeBlock &join) const;
+  MaybeValue clobber(Value access, bool search, MaybeBlock &join) const;
   bool may_clobber(Value writer, Value reader, Value through) const;
   bool reads_same_location(Value a, Value b) const;
 };

@@ -1,4 +1,5 @@
 #include "target.h"
+#include "llvm/Analysis/BranchProbabilityInfo.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/Analysis/VectorUtils.h"
@@ -97,6 +98,11 @@ int64_t splice_cost(const Function &function, Type type, uint32_t lanes) {
 #else
   return number(function.target().getShuffleCost(TTI::SK_Splice, vector, mask, Throughput, lanes - 1));
 #endif
+}
+
+double edge_frequency(const Function &function, Block from, Block to) {
+  auto share = function.AM.getResult<llvm::BranchProbabilityAnalysis>(function.F).getEdgeProbability(from.raw, to.raw);
+  return function.frequency(from) * share.getNumerator() / share.getDenominator();
 }
 
 int64_t latency(const Function &function, Value instruction) {

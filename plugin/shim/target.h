@@ -13,6 +13,7 @@ int64_t instruction_cost(const Function &function, Value instruction, uint32_t l
 int64_t operation_cost(const Function &function, Opcode opcode, Type type, MaybeValue right, uint32_t lanes);
 int64_t cast_cost(const Function &function, Opcode opcode, Type from, Type to, uint32_t lanes);
 int64_t splice_cost(const Function &function, Type type, uint32_t lanes);
+double edge_frequency(const Function &function, Block from, Block to);
 int64_t latency(const Function &function, Value instruction);
 
 } // namespace semel

@@ -4,7 +4,6 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::algo::dataflow::Graph;
 use crate::algo::scc;
 use crate::llvm::{Block, Function, Opcode};
 
@@ -112,12 +111,6 @@ impl Cfg {
     pub fn components(&self) -> Vec<Vec<BlockId>> {
         let found = scc::components(self.len(), |id| self.successors[id].iter().map(|to| to.index()));
         found.into_iter().rev().map(|component| component.into_iter().map(BlockId::new).collect()).collect()
-    }
-
-    /// The same graph for [`crate::algo::dataflow::solve`].
-    pub fn graph(&self) -> Graph {
-        let edges = self.ids().flat_map(|from| self.successors[from].iter().map(move |to| (from.index(), to.index())));
-        Graph::new(self.len(), edges)
     }
 }
 

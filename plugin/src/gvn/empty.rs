@@ -40,10 +40,12 @@ fn as_empty(function: &Function, of: Loop) -> Option<Empty> {
             return None;
         }
     }
-    let is_needed = of.instructions(function).iter().any(|each| {
-        each.has_side_effects() || each.users().iter().any(|&user| !of.defines(function, user))
-    });
-    let ends = || of.hint(function, "llvm.loop.mustprogress").is_some() || function.evolution().back_edges(of).is_some();
+    let is_needed = of
+        .instructions(function)
+        .iter()
+        .any(|each| each.has_side_effects() || each.users().iter().any(|&user| !of.defines(function, user)));
+    let ends =
+        || of.hint(function, "llvm.loop.mustprogress").is_some() || function.evolution().back_edges(of).is_some();
     (!is_needed && ends()).then(|| Empty { blocks: blocks.into_iter().collect(), exiting, exit })
 }
 

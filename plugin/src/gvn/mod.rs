@@ -65,7 +65,7 @@ pub struct Numbered {
 pub fn remove(function: &Function, method: Method, scope: Scope) -> Numbered {
     let mut program = Program::read(function);
     let numbering = Numbering::of(function, &mut program, method);
-    let plan = removal::plan(&mut program, &numbering, scope);
+    let plan = removal::plan(function, &mut program, &numbering, scope);
     let remains = |&id: &NodeId| numbering.number[id] != id && !plan.replaced.contains_key(&id);
     let named = |id: NodeId| (program.nodes[id].value, program.nodes[numbering.number[id]].value);
     let congruent = program.instructions().filter(remains).map(named).collect();

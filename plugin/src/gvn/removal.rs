@@ -1,8 +1,10 @@
 //! Removal of what an earlier instruction in the same scope computes (section 5.1), and of all that simplifies.
 
 use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
 
 use crate::cfg::{BlockId, Dominators};
+use crate::llvm::{Function, Opcode, Value};
 use crate::numbering::{Kind, NodeId, Note, Numbering, Plan, Program};
 
 /// How far a value is reused.
@@ -15,22 +17,21 @@ pub enum Scope {
 }
 
 /// Leaves in the program the operands that the numbering chose.
-pub fn plan(program: &mut Program, numbering: &Numbering, scope: Scope) -> Plan {
+pub fn plan(function: &Function, program: &mut Program, numbering: &Numbering, scope: Scope) -> Plan {
     let mut plan = Plan::default();
     let is_live = &numbering.is_live;
     let is_rewired = |&id: &NodeId| numbering.slots[program.slots_of(id)] != *program.operands(id);
     plan.rewired = program.instructions().filter(|&id| is_live[program.nodes[id].block]).filter(is_rewired).collect();
     program.slots.copy_from_slice(&numbering.slots);
     plan.dead_blocks = program.cfg.ids().filter(|&block| !is_live[block]).collect();
-    plan.notes.extend(
-        numbering.unsettled.iter().flat_map(|&block| program.body(block).next_back()).map(|id| (id, Note::Unsettled)),
-    );
+    plan.notes.clone_from(&numbering.notes);
 
     let dominators = Dominators::over(&program.cfg, |from, to| is_live[from] && is_live[to]);
     let mut root: IndexVec<BlockId, BlockId> = program.cfg.ids().collect();
     // For each number, a stack of the instructions that compute it, each dominating the next.
     let mut top: IndexVec<NodeId, Option<NodeId>> = index_vec![None; program.nodes.len()];
     let mut below = top.clone();
+    let mut addresses = Addresses { function, in_register: FxHashMap::default() };
     for block in dominators.preorder() {
         if scope == Scope::Dominator || scope == Scope::Extended && program.cfg.predecessors[block].len() == 1 {
             root[block] = root[dominators.parent[block]];
@@ -50,7 +51,8 @@ pub fn plan(program: &mut Program, numbering: &Numbering, scope: Scope) -> Plan 
             let mut stack = std::iter::successors(top[number], |&earlier| below[earlier]);
             below[id] = stack.find(|&earlier| dominators.dominates(program.nodes[earlier].block, block));
             top[number] = below[id];
-            match below[id].filter(|&earlier| root[program.nodes[earlier].block] == root[block]) {
+            let in_scope = below[id].filter(|&earlier| root[program.nodes[earlier].block] == root[block]);
+            match in_scope.filter(|&earlier| addresses.merge(program, earlier, id)) {
                 Some(earlier) => {
                     plan.replace(id, earlier, Note::Redundant);
                     plan.stand_ins.push((earlier, id));
@@ -65,6 +67,37 @@ pub fn plan(program: &mut Program, numbering: &Numbering, scope: Scope) -> Plan 
         }
     }
     plan
+}
+
+/// The back end rebuilds an address in each load and store, unless something needs it in a register. Sharing it with
+/// another block would then keep that register busy all the way there.
+struct Addresses<'f> {
+    function: &'f Function,
+    /// Whether an address, or one merged into it, is needed in a register.
+    in_register: FxHashMap<NodeId, bool>,
+}
+
+impl Addresses<'_> {
+    /// Says whether `earlier` should stand for `later`, and takes note if so.
+    fn merge(&mut self, program: &Program, earlier: NodeId, later: NodeId) -> bool {
+        let (first, second) = (&program.nodes[earlier], &program.nodes[later]);
+        if second.value.opcode() != Opcode::GetElementPtr {
+            return true;
+        }
+        let known = self.in_register.entry(earlier).or_insert_with(|| needs_register(first.value));
+        let either = *known || needs_register(second.value);
+        let merges = !either || first.block == second.block || !self.function.target().is_free_address(second.value);
+        *known |= merges && either;
+        merges
+    }
+}
+
+fn needs_register(address: Value) -> bool {
+    address.users().iter().any(|user| match user.opcode() {
+        Opcode::Load | Opcode::GetElementPtr => false,
+        Opcode::Store => user.operand(0) == address,
+        _ => true,
+    })
 }
 
 /// An operand that was taken for a congruent one in order to simplify the instruction.

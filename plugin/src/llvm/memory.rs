@@ -17,7 +17,7 @@ mod ffi {
         type MemoryQueries;
 
         fn new_memory_queries(function: &Function) -> UniquePtr<MemoryQueries>;
-        fn clobber(self: &MemoryQueries, access: Value, join: &mut MaybeBlock) -> MaybeValue;
+        fn clobber(self: &MemoryQueries, access: Value, search: bool, join: &mut MaybeBlock) -> MaybeValue;
         fn may_clobber(self: &MemoryQueries, writer: Value, reader: Value, through: Value) -> bool;
         fn reads_same_location(self: &MemoryQueries, a: Value, b: Value) -> bool;
     }
@@ -45,8 +45,17 @@ impl Memory<'_> {
     /// Of a load, a store or a call that only reads. For a store, types and alias scopes prove nothing: it may be
     /// there to undo a write of another type.
     pub fn clobber(&self, access: Value) -> Clobber {
+        self.find(access, true)
+    }
+
+    /// The same without a search, and so perhaps a later point than need be.
+    pub fn last_write(&self, access: Value) -> Clobber {
+        self.find(access, false)
+    }
+
+    fn find(&self, access: Value, search: bool) -> Clobber {
         let mut join = super::Maybe(None);
-        let writer = self.0.clobber(access, &mut join).0;
+        let writer = self.0.clobber(access, search, &mut join).0;
         writer.map(Clobber::Writer).or(join.0.map(Clobber::Join)).unwrap_or(Clobber::Entry)
     }
 

@@ -1,6 +1,6 @@
 //! Costs and registers, from TargetTransformInfo. `lanes` asks about the operation as the vectoriser would widen it.
 
-use super::{Function, Maybe, Opcode, Type, Value};
+use super::{Block, Function, Maybe, Opcode, Type, Value};
 
 #[cxx::bridge(namespace = "semel")]
 mod ffi {
@@ -10,6 +10,7 @@ mod ffi {
         type Type = crate::llvm::Type;
         type Value = crate::llvm::Value;
         type MaybeValue = crate::llvm::Maybe<crate::llvm::Value>;
+        type Block = crate::llvm::Block;
         type Function = crate::llvm::Function;
 
         fn register_class(function: &Function, ty: Type, lanes: u32) -> u32;
@@ -21,6 +22,7 @@ mod ffi {
         fn operation_cost(function: &Function, opcode: Opcode, ty: Type, right: MaybeValue, lanes: u32) -> i64;
         fn cast_cost(function: &Function, opcode: Opcode, from: Type, to: Type, lanes: u32) -> i64;
         fn splice_cost(function: &Function, ty: Type, lanes: u32) -> i64;
+        fn edge_frequency(function: &Function, from: Block, to: Block) -> f64;
         fn latency(function: &Function, instruction: Value) -> i64;
     }
 }
@@ -33,6 +35,11 @@ pub struct RegisterClass(u32);
 pub struct Target<'f>(&'f Function);
 
 impl Function {
+    /// Like [`Self::frequency`], of all the edges between two blocks.
+    pub fn edge_frequency(&self, from: Block, to: Block) -> f64 {
+        ffi::edge_frequency(self, from, to)
+    }
+
     pub fn target(&self) -> Target<'_> {
         Target(self)
     }
@@ -68,6 +75,11 @@ impl Target<'_> {
     /// With more than one lane: of arithmetic, casts, comparisons, selects and intrinsics.
     pub fn cost(self, instruction: Value, lanes: u32) -> Option<u32> {
         known(ffi::instruction_cost(self.0, instruction, lanes))
+    }
+
+    /// An address computation that folds into loads and stores, and so is cheaper to repeat than to keep.
+    pub fn is_free_address(self, value: Value) -> bool {
+        value.opcode() == Opcode::GetElementPtr && self.cost(value, 1) == Some(0)
     }
 
     /// Of `fneg` or a binary operation, whose right operand may be a known constant.

@@ -10,6 +10,7 @@
 //!
 //! `undef` is a value like any other, and each `freeze` is equal only to itself.
 
+mod clobbers;
 mod facts;
 mod partition;
 mod plan;
@@ -57,8 +58,8 @@ pub struct Numbering {
     pub is_idle_store: IndexVec<NodeId, bool>,
     /// An edge is live if both its ends are.
     pub is_live: IndexVec<BlockId, bool>,
-    /// The first blocks of cycles that did not settle, and were numbered as by [`Method::Hash`].
-    pub unsettled: Vec<BlockId>,
+    /// Where a budget ran out.
+    pub notes: Vec<(NodeId, Note)>,
 }
 
 impl Numbering {

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::clobbers::Clobbers;
 use super::{Expression, Kind, NodeId, Op, Program};
 use crate::algo::partition::{Use, refine};
-use crate::llvm::memory::Memory;
 
 /// The class of each node. Reads start in one class only if the same write is the last that they can see.
-pub fn classes(program: &Program, memory: &Memory) -> Vec<usize> {
+pub fn classes(program: &Program, clobbers: &mut Clobbers) -> Vec<usize> {
     let mut first_with = FxHashMap::default();
     let mut labels: Vec<_> = program.nodes.indices().map(NodeId::index).collect();
     let mut uses = Vec::new();
@@ -16,7 +16,7 @@ pub fn classes(program: &Program, memory: &Memory) -> Vec<usize> {
         let (op, clobber) = match node.kind {
             Kind::Phi => (Op::Phi(node.block), None),
             Kind::Pure(op) => (op, None),
-            Kind::Read(op) => (op, Some(memory.clobber(node.value))),
+            Kind::Read(op) => (op, Some(clobbers.of(program, id))),
             Kind::Leaf | Kind::Store(_) | Kind::Other => continue,
         };
         let Expression { op, operands } = Expression::new(op, program.operands(id).iter().copied());

@@ -29,11 +29,14 @@ pub enum Note {
     Available,
     Moved(usize),
     Unsettled,
+    Unsearched,
     TooFar,
     Unsplittable,
     KeepsVectorising,
     NoRegister,
     WouldGrow,
+    Folds,
+    RarelyRepeated,
 }
 
 impl fmt::Display for Note {
@@ -47,11 +50,16 @@ impl fmt::Display for Note {
             Self::Moved(1) => "moved to the one path that lacks its value",
             Self::Moved(count) => return write!(f, "moved to the {count} paths that lack its value"),
             Self::Unsettled => "heads a cycle that was numbered without optimism: it did not settle within the budget",
+            Self::Unsearched => {
+                "and later accesses count any write as a change: the search of memory reached the budget"
+            }
             Self::TooFar => "not followed further: the search for its value reached the budget",
             Self::Unsplittable => "not moved: it would go on an edge that cannot be split",
             Self::KeepsVectorising => "kept: reusing its value could stop the loop from vectorising",
             Self::NoRegister => "not hoisted: it is cheap, and the loop has no register to spare",
             Self::WouldGrow => "not moved: the code would grow",
+            Self::Folds => "not moved: here it is part of another instruction, and elsewhere would be one of its own",
+            Self::RarelyRepeated => "not moved: it is cheap, and the paths that repeat it are rare",
         })
     }
 }
@@ -100,7 +108,7 @@ impl Plan {
                 Note::Simplified | Note::Redundant | Note::IdleStore | Note::Decided => (Remark::passed, "Removed"),
                 Note::Available => (Remark::passed, "Removed"),
                 Note::Moved(_) => (Remark::passed, "Moved"),
-                Note::Unsettled | Note::TooFar => (Remark::missed, "Budget"),
+                Note::Unsettled | Note::Unsearched | Note::TooFar => (Remark::missed, "Budget"),
                 _ => (Remark::missed, "Declined"),
             };
             remark(name, value, format!("{} {note}", value.opcode_name()))

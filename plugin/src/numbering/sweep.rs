@@ -7,14 +7,17 @@
 //! recurrences that read each other, or the same state of memory, can be proved equal only if they are iterated
 //! together, and whether an edge is live depends on the values that it helps to number.
 
+use std::collections::hash_map::Entry;
+
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::clobbers::Clobbers;
 use super::facts::{self, Facts};
-use super::{Expression, Kind, Method, NodeId, Numbering, Op, Program, partition};
+use super::{Expression, Kind, Method, NodeId, Note, Numbering, Op, Program, partition};
 use crate::cfg::{BlockId, ENTRY};
-use crate::llvm::memory::{Clobber, Memory};
+use crate::llvm::memory::Clobber;
 use crate::llvm::{Function, Opcode, Value};
 
 /// The sweeps of one component, after which optimism is given up. Each loop of a nest, and each phi of a chain
@@ -31,13 +34,21 @@ enum State {
     After(NodeId),
 }
 
-type Table = FxHashMap<(Expression<NodeId>, Option<State>), NodeId>;
+type Key = (Expression<NodeId>, Option<State>);
+
+#[derive(Default)]
+struct Table {
+    values: FxHashMap<Key, NodeId>,
+    /// The locations accessed so far, by type and address. Alias analysis is costly, so the first load of one waits
+    /// here until there is a second to compare it with.
+    locations: FxHashMap<(Op, NodeId), Option<NodeId>>,
+}
 
 struct Sweeper<'a> {
     function: &'a Function,
     program: &'a mut Program,
     method: Method,
-    memory: Memory<'a>,
+    clobbers: Clobbers<'a>,
     found: Numbering,
     valid: Table,
     optimistic: Table,
@@ -53,7 +64,6 @@ struct Sweeper<'a> {
     states: IndexVec<BlockId, Option<(State, State)>>,
     /// The state before each idle store, which is also the state after it.
     before_idle: FxHashMap<NodeId, State>,
-    clobbers: FxHashMap<NodeId, Clobber>,
     /// The numbers of the value and the address of every store so far.
     stored: FxHashSet<(NodeId, NodeId)>,
     /// Marks what LLVM could not simplify with its own operands.
@@ -71,7 +81,7 @@ impl<'a> Sweeper<'a> {
     /// With `prunes`, an edge is dead until it is shown that control can take it.
     fn new(function: &'a Function, program: &'a mut Program, method: Method, prunes: bool) -> Self {
         let truth = facts::truth(function, program);
-        let memory = function.memory();
+        let mut clobbers = Clobbers::new(function, program);
         let count = program.nodes.len();
         let mut found = Numbering {
             number: program.nodes.indices().collect(),
@@ -79,14 +89,17 @@ impl<'a> Sweeper<'a> {
             slots: program.slots.clone(),
             is_idle_store: index_vec![false; count],
             is_live: index_vec![!prunes; program.cfg.len()],
-            unsettled: Vec::new(),
+            notes: Vec::new(),
         };
         found.is_live[ENTRY] = true;
         Self {
             function,
             method,
             found,
-            valid: Table::with_capacity_and_hasher(count / 2, Default::default()),
+            valid: Table {
+                values: FxHashMap::with_capacity_and_hasher(count / 2, Default::default()),
+                ..Table::default()
+            },
             optimistic: Table::default(),
             is_optimistic: false,
             changed: false,
@@ -95,11 +108,10 @@ impl<'a> Sweeper<'a> {
             carried: FxHashMap::default(),
             states: index_vec![None; program.cfg.len()],
             before_idle: FxHashMap::default(),
-            clobbers: FxHashMap::default(),
             stored: FxHashSet::default(),
             is_irreducible: index_vec![false; count],
-            classes: if method == Method::Partition { partition::classes(program, &memory) } else { Vec::new() },
-            memory,
+            classes: if method == Method::Partition { partition::classes(program, &mut clobbers) } else { Vec::new() },
+            clobbers,
             program,
         }
     }
@@ -109,8 +121,14 @@ impl<'a> Sweeper<'a> {
     fn run(mut self) -> Option<Numbering> {
         if self.method != Method::Scc {
             self.program.cfg.ids().for_each(|block| self.visit(block));
-            return Some(self.found);
+        } else {
+            self.sweep_components()?;
         }
+        self.found.notes.extend(self.clobbers.first_unsearched.map(|id| (id, Note::Unsearched)));
+        Some(self.found)
+    }
+
+    fn sweep_components(&mut self) -> Option<()> {
         for component in self.program.cfg.components() {
             if !component.iter().any(|&block| self.found.is_live[block]) {
                 continue;
@@ -118,11 +136,11 @@ impl<'a> Sweeper<'a> {
             if !self.program.cfg.is_header(component[0]) {
                 self.visit(component[0]);
             } else if !self.settle(&component)? {
-                self.found.unsettled.push(component[0]);
+                self.found.notes.extend(self.program.body(component[0]).next_back().map(|id| (id, Note::Unsettled)));
                 self.sweep_pessimistically(&component)?;
             }
         }
-        Some(self.found)
+        Some(())
     }
 
     /// Sweeps a cycle until it is stable. On failure, leaves neither entries nor facts.
@@ -145,10 +163,13 @@ impl<'a> Sweeper<'a> {
             if !self.changed {
                 break;
             }
-            self.optimistic.clear();
+            self.optimistic.values.clear();
+            self.optimistic.locations.clear();
             self.facts.truncate(facts);
         }
-        self.valid.extend(std::mem::take(&mut self.optimistic));
+        let Table { values, locations } = std::mem::take(&mut self.optimistic);
+        self.valid.values.extend(values);
+        self.valid.locations.extend(locations);
         self.is_optimistic = false;
         Some(!self.changed)
     }
@@ -278,12 +299,16 @@ impl<'a> Sweeper<'a> {
         self.found.number[self.found.slots[self.program.slots_of(id).start + index]]
     }
 
-    fn look_up(&self, key: &(Expression<NodeId>, Option<State>)) -> Option<NodeId> {
-        self.valid.get(key).or_else(|| self.optimistic.get(key)).copied()
+    fn look_up(&self, key: &Key) -> Option<NodeId> {
+        self.valid.values.get(key).or_else(|| self.optimistic.values.get(key)).copied()
     }
 
-    fn enter(&mut self, key: (Expression<NodeId>, Option<State>), id: NodeId) -> NodeId {
-        (if self.is_optimistic { &mut self.optimistic } else { &mut self.valid }).insert(key, id);
+    fn table(&mut self, is_optimistic: bool) -> &mut Table {
+        if is_optimistic { &mut self.optimistic } else { &mut self.valid }
+    }
+
+    fn enter(&mut self, key: Key, id: NodeId) -> NodeId {
+        self.table(self.is_optimistic).values.insert(key, id);
         id
     }
 
@@ -362,13 +387,9 @@ impl<'a> Sweeper<'a> {
         (is_earlier && self.found.is_live[node.block]).then_some(simpler)
     }
 
-    fn clobber(&mut self, id: NodeId) -> Clobber {
-        *self.clobbers.entry(id).or_insert_with(|| self.memory.clobber(self.program.nodes[id].value))
-    }
-
     /// The last point before the access at which its location may have changed, and the state of memory there.
     fn last_change(&mut self, id: NodeId) -> ((BlockId, u32), State) {
-        match self.clobber(id) {
+        match self.clobbers.of(self.program, id) {
             Clobber::Entry => ((ENTRY, 0), State::Joined(ENTRY)),
             Clobber::Writer(writer) => {
                 let writer = self.program.intern(writer);
@@ -389,16 +410,44 @@ impl<'a> Sweeper<'a> {
         self.read(writer).next().filter(|_| is_match)
     }
 
-    fn number_read(&mut self, id: NodeId, op: Op) -> (NodeId, NodeId) {
+    /// The state of memory that a read sees, or the value that a store left for it.
+    fn seen_by(&mut self, id: NodeId, op: Op) -> (State, Option<NodeId>) {
         let (_, mut state) = self.last_change(id);
         loop {
-            if let Some(value) = self.stored_in(state, op, self.operand_number(id, 0)) {
-                return self.identity(value);
-            }
+            let stored = self.stored_in(state, op, self.operand_number(id, 0));
             match state {
-                State::After(writer) if self.found.is_idle_store[writer] => state = self.before_idle[&writer],
-                _ => return self.number_operation(id, op, Some(state)),
+                State::After(writer) if stored.is_none() && self.found.is_idle_store[writer] => {
+                    state = self.before_idle[&writer];
+                }
+                _ => return (state, stored),
             }
+        }
+    }
+
+    /// Records an access, which is a store unless `load` names it. Says whether it is the first of its location.
+    fn is_first_access(&mut self, op: Op, address: NodeId, load: Option<NodeId>) -> bool {
+        let is_optimistic = self.is_optimistic && !self.valid.locations.contains_key(&(op, address));
+        let waiting = match self.table(is_optimistic).locations.entry((op, address)) {
+            Entry::Vacant(entry) => {
+                entry.insert(load);
+                return true;
+            }
+            Entry::Occupied(entry) => entry.into_mut().take_if(|_| load.is_some()),
+        };
+        if let Some(first) = waiting.filter(|&first| self.found.number[first] == first) {
+            let key = (Expression::new(op, [address]), Some(self.seen_by(first, op).0));
+            self.table(is_optimistic).values.insert(key, first);
+        }
+        false
+    }
+
+    fn number_read(&mut self, id: NodeId, op: Op) -> (NodeId, NodeId) {
+        if matches!(op, Op::Load(_)) && self.is_first_access(op, self.operand_number(id, 0), Some(id)) {
+            return self.simplified(id).map_or((id, id), |simpler| self.identity(simpler));
+        }
+        match self.seen_by(id, op) {
+            (_, Some(stored)) => self.identity(stored),
+            (state, None) => self.number_operation(id, op, Some(state)),
         }
     }
 
@@ -407,6 +456,7 @@ impl<'a> Sweeper<'a> {
         let (number, address) = (self.operand_number(store, 0), self.operand_number(store, 1));
         let value = self.read(store).next().expect("a store has a value");
         let was_loaded = self.program.nodes[value].kind == Kind::Read(load) && self.operand_number(value, 0) == address;
+        self.is_first_access(load, address, None);
         if self.stored.insert((number, address)) && !was_loaded {
             return false;
         }

@@ -31,7 +31,7 @@ pub fn plan(
     reach: Reach,
 ) -> (Plan, Values) {
     let values = Values::new(program, congruent, reach);
-    let searcher = Searcher::new(function, program);
+    let searcher = Searcher::new(function, program, reach);
     let mut mover =
         Mover { function, program, reach, values, plan: Plan::default(), searcher, profit: Profit::new(function) };
     for nodes in mover.values.by_rank(mover.program) {
@@ -123,13 +123,17 @@ impl Mover<'_> {
             .operands(model)
             .iter()
             .any(|id| self.plan.replaced.contains_key(id) && self.value(*id).has_one_use());
-        let is_free = self.searcher.is_free_address(self.program, model);
-        if left.is_some_and(|inner| is_free || !inherits && !self.profit.take_register(value, inner))
-            && self.profit.is_cheap(value)
-        {
-            return Err(Note::NoRegister);
+        if web.insertions.is_empty() || !self.profit.is_cheap(value) {
+            return Ok(());
         }
-        Ok(())
+        match left {
+            Some(inner) if !inherits && !self.profit.take_register(value, inner) => Err(Note::NoRegister),
+            Some(_) => Ok(()),
+            None => {
+                let deleted: Vec<_> = web.deleted.iter().map(|deleted| self.value(deleted.0)).collect();
+                self.profit.check_cheap_motion(cfg, &deleted, &web.insertions)
+            }
+        }
     }
 
     /// The operands are there at the end of the block, or are addresses that can be rebuilt there.

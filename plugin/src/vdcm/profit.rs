@@ -9,6 +9,8 @@ use crate::pressure::Pressure;
 
 /// A value that costs no more than this is as quick to compute again as to reload from the stack.
 const CHEAP: u32 = 1;
+/// The share of a cheap value's executions that must go, to pay for the phi and the jumps that moving it adds.
+const MIN_SAVING: f64 = 0.2;
 
 pub struct Profit<'f> {
     function: &'f Function,
@@ -76,6 +78,20 @@ impl<'f> Profit<'f> {
         Ok(())
     }
 
+    /// Whether cheap instructions gain by moving, within their loop, to the end of these blocks.
+    pub fn check_cheap_motion(&self, cfg: &Cfg, deleted: &[Value], blocks: &[BlockId]) -> Result<(), Note> {
+        let function = self.function;
+        if deleted.iter().all(|&each| is_memory_operand(each))
+            && ["x86_64", "i386"].contains(&function.lowering().architecture().as_str())
+        {
+            return Err(Note::Folds);
+        }
+        let before: f64 = deleted.iter().flat_map(|each| each.block()).map(|block| function.frequency(block)).sum();
+        let edge = |&from: &BlockId| function.edge_frequency(cfg.blocks[from], cfg.blocks[cfg.successors[from][0]]);
+        let after: f64 = blocks.iter().map(edge).sum();
+        if after > before * (1.0 - MIN_SAVING) { Err(Note::RarelyRepeated) } else { Ok(()) }
+    }
+
     /// Takes a register for a value that will be live throughout the loop; false if there is none.
     pub fn take_register(&mut self, value: Value, throughout: Loop) -> bool {
         let function = self.function;
@@ -89,6 +105,19 @@ impl<'f> Profit<'f> {
         *free -= 1;
         *free >= 0
     }
+}
+
+/// A load that x86 compares, tests or updates in place, without a register.
+fn is_memory_operand(load: Value) -> bool {
+    let only_user =
+        |value: Value| value.has_one_use().then(|| value.users()[0]).filter(|user| user.block() == load.block());
+    let Some(user) = only_user(load).filter(|_| load.opcode() == Opcode::Load) else { return false };
+    user.opcode() == Opcode::ICmp
+        || only_user(user).is_some_and(|next| match next.opcode() {
+            Opcode::ICmp => user.opcode() == Opcode::And,
+            Opcode::Store => user.opcode().is_binary() && next.address() == load.address(),
+            _ => false,
+        })
 }
 
 pub fn can_trap(function: &Function, value: Value) -> bool {

@@ -6,6 +6,7 @@
 use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
 
+use super::Reach;
 use super::values::{Term, Values};
 use crate::OrderedMap;
 use crate::cfg::{BlockId, Dominators, ENTRY};
@@ -47,6 +48,7 @@ impl Region {
 
 pub struct Searcher<'f> {
     function: &'f Function,
+    reach: Reach,
     memory: Memory<'f>,
     pub dominators: Dominators,
     /// The nearest dominator of each block that is on no cycle; the block itself if it is on none.
@@ -70,7 +72,7 @@ struct Walk<'a> {
 }
 
 impl<'f> Searcher<'f> {
-    pub fn new(function: &'f Function, program: &Program) -> Self {
+    pub fn new(function: &'f Function, program: &Program, reach: Reach) -> Self {
         let cfg = &program.cfg;
         let dominators = Dominators::new(cfg);
         let mut outside_cycles: IndexVec<BlockId, BlockId> = cfg.ids().collect();
@@ -81,15 +83,13 @@ impl<'f> Searcher<'f> {
         }
         let is_sealed = cfg.blocks.iter().map(|block| block.terminator().opcode() == Opcode::Other).collect();
         let passed_by = index_vec![0; cfg.len()];
-        Self { function, memory: function.memory(), dominators, outside_cycles, is_sealed, passed_by, walk: 0 }
+        Self { function, reach, memory: function.memory(), dominators, outside_cycles, is_sealed, passed_by, walk: 0 }
     }
 
-    /// An address computation that folds into its users, and so is cheaper to repeat than to keep.
+    /// Such an address never moves on its own account, and is rebuilt where something that moves needs it.
     pub fn is_free_address(&self, program: &Program, id: NodeId) -> bool {
         let node = &program.nodes[id];
-        matches!(node.kind, Kind::Pure(Op::Like { .. }))
-            && node.value.opcode() == Opcode::GetElementPtr
-            && self.function.target().cost(node.value, 1) == Some(0)
+        matches!(node.kind, Kind::Pure(Op::Like { .. })) && self.function.target().is_free_address(node.value)
     }
 
     pub fn region(&mut self, term: &Term, program: &Program, values: &Values, plan: &Plan) -> Region {
@@ -97,7 +97,7 @@ impl<'f> Searcher<'f> {
         let first = term.occurrences[0];
         let block = program.nodes[first].block;
         let is_alone = term.computations.len() == 1;
-        if is_alone && self.outside_cycles[block] == block {
+        if is_alone && self.outside_cycles[block] == block || self.is_free_address(program, first) {
             return region;
         }
         let operands = self.fixed_operands(first, program, values, plan);
@@ -183,6 +183,12 @@ impl<'f> Searcher<'f> {
             };
             let known = region.events.entry(block).or_insert(event);
             match event {
+                // One such path decides. The blocks still in the queue are left for the next walk.
+                Event::Altered if self.reach == Reach::Available => {
+                    *known = event;
+                    self.walk += 1;
+                    break;
+                }
                 Event::Altered => *known = event,
                 Event::Nothing if *known == event => queue.extend(&predecessors[block]),
                 _ => {}

@@ -188,8 +188,7 @@ impl Translator<'_> {
                 value(id).has_one_use() && dies.iter().any(|&user| self.operands(user).any(|each| each == id));
             dies.extend(feeds_only_dead.then_some(id));
         }
-        let is_free =
-            |id: NodeId| value(id).opcode() == Opcode::GetElementPtr && self.profit.is_better_repeated(value(id));
+        let is_free = |id: NodeId| self.function.target().is_free_address(value(id));
         let (mut copied, mut touched) = (Vec::new(), Vec::new());
         for (supply, &from) in supplies.iter().zip(edges) {
             match supply {
