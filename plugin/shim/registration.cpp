@@ -101,6 +101,17 @@ void register_passes(llvm::PassBuilder &builder) {
   });
   builder.registerFullLinkTimeOptimizationLastEPCallback(
       [](llvm::ModulePassManager &passes, Level level) { add_defaults(passes, Position::Last, level); });
+
+#if LLVM_VERSION_MAJOR < 22
+  // The link step of full LTO has no VectorizerStart. Its second peephole point lies between inlining and vectorising.
+  auto peepholes_to_go = std::make_shared<int>(0);
+  builder.registerFullLinkTimeOptimizationEarlyEPCallback(
+      [peepholes_to_go](llvm::ModulePassManager &, Level) { *peepholes_to_go = 2; });
+  builder.registerPeepholeEPCallback([peepholes_to_go](llvm::FunctionPassManager &passes, Level level) {
+    if (*peepholes_to_go > 0 && --*peepholes_to_go == 0)
+      add_defaults(passes, Position::BeforeVectoriser, level);
+  });
+#endif
 }
 
 } // namespace
