@@ -6,9 +6,10 @@ from pathlib import Path
 from harness import Case, main
 
 SUM = """\
-void smooth(int n, const float *restrict a, float *restrict out) {
-  for (int i = 4; i < n - 4; i++)
-    out[i] = 1 / (a[i - 4] + a[i - 3] + a[i - 2] + a[i - 1] + a[i] + a[i + 1] + a[i + 2] + a[i + 3] + a[i + 4]);
+#define ROW(j) a[j][i - 2] + a[j][i - 1] + a[j][i] + a[j][i + 1] + a[j][i + 2]
+void box(int n, const float a[restrict][4096], float *restrict out) {
+  for (int i = 2; i < n - 2; i++)
+    out[i] = ROW(0) + ROW(1) + ROW(2) + ROW(3) + ROW(4);
 }
 """
 
@@ -32,7 +33,8 @@ class Explain(Case):
         loops = self.loops("flux.c", "--", "-fno-math-errno")
         self.assert_halved(loops["flux.c", 9], "fdiv")
         part = loops["flux.c", 9]["reused"][0]["parts"][0]
-        self.assertEqual((part["line"], part["reads"][0]["array"], sorted(part["uses"])), (10, "a", [[-1, 0, 0], [0, 0, 0]]))
+        self.assertEqual((part["line"], part["reads"][0]["array"], sorted(part["uses"])),
+                         (10, "a", [[-1, 0, 0], [0, 0, 0]]))
         self.assertEqual(loops["flux.c", 18]["reused"], [])
         self.assertTrue(loops["flux.c", 18]["declined"][0]["reason"])
 
@@ -48,7 +50,8 @@ class Explain(Case):
         self.write("include/d.h", HEADER)
         self.write("a.cpp", '#include "d.h"\ntemplate void differences(int, const double *, double *);\n')
         [found] = self.loops(str(self.folder / "a.cpp"), "--", "-I", "include").values()
-        self.assertEqual((found["file"], found["line"], found["text"]), ("include/d.h", 2, "for (int i = 1; i < n; i++)"))
+        self.assertEqual((found["file"], found["line"], found["text"]),
+                         ("include/d.h", 2, "for (int i = 1; i < n; i++)"))
         self.assertEqual(found["functions"], ["void differences<double>(int, double const*, double*)"])
         self.assert_halved(found, "sin")
 
@@ -60,12 +63,13 @@ class Explain(Case):
     def test_a_builds_own_flags_and_an_absolute_path(self):
         self.copy("flux.c")
         source = str(self.folder / "flux.c")
-        flags = "-O3 -fno-math-errno -flto=thin -g -MD -MF flux.d -c -o flux.o -Werror -lm -ffile-prefix-map=/=x".split()
-        self.assert_halved(self.loops(source, "--", *flags)[source, 9], "fdiv")
+        flags = "-O3 -fno-math-errno -flto=thin -g -MD -MF flux.d -c -o flux.o -Werror -lm -ffile-prefix-map=/=x"
+        self.assert_halved(self.loops(source, "--", *flags.split())[source, 9], "fdiv")
         self.assertEqual(os.listdir(), ["flux.c"])
 
     def test_advice(self):
-        self.assertRegex(self.ok("semel", "explain", self.write("sum.c", SUM)), "sum.c:2: (.|\n)*try: .*-ffast-math")
+        self.assertRegex(self.ok("semel", "explain", self.write("sum.c", SUM)), "sum.c:3: (.|\n)*try: .*-ffast-math")
+        self.assertRegex(self.ok("semel", "explain", "sum.c", "--", "-ffast-math"), "box: reused(.|\n)* on a\n")
 
     def test_nothing_to_explain(self):
         self.copy("flux.c")

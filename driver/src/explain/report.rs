@@ -267,7 +267,9 @@ impl Part {
     }
 
     pub fn arrays(&self) -> String {
-        self.reads.iter().map(|reads| &*reads.array).filter(|name| !name.is_empty()).collect::<Vec<_>>().join(", ")
+        let mut names = Vec::new();
+        self.reads.iter().filter(|reads| !reads.array.is_empty()).for_each(|reads| add(&mut names, &*reads.array));
+        names.join(", ")
     }
 }
 
