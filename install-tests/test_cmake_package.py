@@ -76,7 +76,8 @@ class Package(unittest.TestCase):
         more = "target_sources(app PRIVATE more.cpp wave.f90 note.S)\ntarget_compile_options(app PRIVATE -Werror)"
         self.configure(APP + more, "-GNinja", "-DSEMEL_OPTIONS=no-gvn", languages="C CXX Fortran ASM")
         compiles = [line for line in self.build().splitlines() if " -c " in line]
-        self.assertEqual([("-fpass-plugin" in line) for line in compiles], [("note.S" not in line) for line in compiles])
+        self.assertEqual([("-fpass-plugin" in line) for line in compiles],
+                         [("note.S" not in line) for line in compiles])
         self.assertEqual(self.reuse(), IN_EACH_FILE)
 
     def test_settings_reach_the_compiler_and_the_linker(self):
@@ -99,7 +100,8 @@ class Package(unittest.TestCase):
             return int(counts["direct_cache_hit"]) + int(counts["preprocessed_cache_hit"]), int(counts["cache_miss"])
 
         self.configure(APP, "-DCMAKE_C_COMPILER_LAUNCHER=ccache")
-        self.assertEqual([hits_and_misses(), hits_and_misses(), hits_and_misses("--clean-first")], [(0, 2), (0, 0), (2, 0)])
+        self.assertEqual([hits_and_misses(), hits_and_misses(), hits_and_misses("--clean-first")],
+                         [(0, 2), (0, 0), (2, 0)])
         self.plugin.write_bytes(self.plugin.read_bytes() + b"\0")
         self.assertEqual((hits_and_misses(), self.reuse()), ((0, 2), IN_EACH_FILE))
         self.configure(APP, "-DSEMEL_OPTIONS=none")

@@ -60,7 +60,8 @@ class Manual(unittest.TestCase):
         folder = Path(self.enterContext(tempfile.TemporaryDirectory(prefix="semel-manual-")))
         target = install_from_checkout(folder / "prefix")
         path = [folder / "prefix/bin", run(f"llvm-config-{LLVM}", "--bindir").strip(), os.environ["PATH"]]
-        env = {"PATH": os.pathsep.join(map(str, path)), "CCACHE_DIR": str(folder / "ccache"), "CARGO_TARGET_DIR": "target"}
+        env = {"PATH": os.pathsep.join(map(str, path)), "CCACHE_DIR": str(folder / "ccache"),
+               "CARGO_TARGET_DIR": "target"}
         for page in sorted(PAGES):
             with self.subTest(page.name):
                 commands, expected = script(page)
@@ -75,7 +76,7 @@ class Manual(unittest.TestCase):
 
     def test_what_is_not_run_exists(self):
         targets = set(re.findall(r"^([\w-]+):", run("make", "--print-data-base", "--dry-run", "build", cwd=ROOT), re.M))
-        folders = "|".join(folder.name for folder in ROOT.iterdir() if folder.name not in ("build", "target", "third-party"))
+        folders = "|".join(set(os.listdir(ROOT)) - {"build", "target", "third-party"})
         for page in PAGES:
             text = "".join(text for kind, text in blocks(page) if kind == ["shell"])
             with self.subTest(page.name):

@@ -37,7 +37,8 @@ class BadInput(Case):
             ("cannot read 'missing.c': No such file", "missing.c"),
             ("'folder.c': it is not a file", "folder.c"),
             ("cannot tell the language of 'notes.txt'", self.write("notes.txt", "")),
-            ("bad.c:2:.*undeclared identifier 'x'", self.write("bad.c", "#warning noise\nint f() { return x; }\n" * 50)),
+            ("bad.c:2:.*undeclared identifier 'x'",
+             self.write("bad.c", "#warning noise\nint f() { return x; }\n" * 50)),
             ("cannot compile 'bad.f90'(.|\n)*bad.f90:2", self.write("bad.f90", "program p\n  x = (\nend\n")),
             ("bad.ll:1:1: error: expected top-level entity", self.write("bad.ll", "nonsense\n")),
             ("cannot compile 'bad.bc'", self.write("bad.bc", b"BC\xc0\xde" + bytes(range(60)))),
@@ -95,7 +96,8 @@ class BadInput(Case):
     def test_interrupting_the_compiler(self):
         self.environment.update(self.tools(clang='touch "$TMPDIR/its own" started; sleep 200'))
         for command in COMPARE, EXPLAIN:
-            self.interrupt(signal.SIGINT, lambda _: os.path.exists("started"), *command, "good.c", "--html", "page.html")
+            self.interrupt(signal.SIGINT, lambda _: os.path.exists("started"), *command, "good.c", "--html",
+                           "page.html")
             os.remove("started")
 
     def test_a_full_disk(self):

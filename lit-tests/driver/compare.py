@@ -91,13 +91,15 @@ class Compare(Case):
         for compiler, source in [("clang", "flux.c"), (FLANG, "whole.f90")][:1 if MAJOR == "19" else 2]:
             flags = ["-O3", "-march=x86-64-v2"]
             pipeline = self.ok(compiler, *flags, "-c", source, "-mllvm", "-print-pipeline-passes").strip()
-            report = self.json("compare", source, *COUNTED, "--only", "stock", f"--variant=same={pipeline}", "--", *flags)
+            report = self.json("compare", source, *COUNTED, "--only", "stock", f"--variant=same={pipeline}", "--",
+                               *flags)
             self.assertTrue(report["variants"][1]["same_code"], source)
 
     def test_the_same_code_is_never_faster(self):
         self.copy("flux.c")
         options = ["--only", "semel", "--skip", "instructions", "--", "-mllvm", "-semel=none"]
-        self.assertRegex(self.ok("semel", "compare", "flux.c", *options), r"semel +agrees +[\d.]+ ± [\d.]+ ms +none \(same code\)")
+        self.assertRegex(self.ok("semel", "compare", "flux.c", *options),
+                         r"semel +agrees +[\d.]+ ± [\d.]+ ms +none \(same code\)")
 
     def test_fortran_with_modules(self):
         sources = self.copy("heat.f90", "heat-main.f90")
@@ -119,7 +121,8 @@ class Compare(Case):
         self.write("twice.c", "int twice(int x) { return 2 * x; }\n")
         self.ok("clang++", "-O2", "-c", "main.cpp")
         for main_program in "main.cpp", "main.o":
-            rows = by_name(self.json("compare", main_program, "twice.c", *COUNTED, "--only", "newgvn", "--", "-pthread"))
+            rows = by_name(self.json("compare", main_program, "twice.c", *COUNTED, "--only", "newgvn", "--",
+                                     "-pthread"))
             self.assertEqual(rows["newgvn"]["operations"]["by_function"]["twice"], 400000)
 
     def test_arguments_input_and_status(self):

@@ -35,8 +35,8 @@ class Compilers(Case):
 
     def test_what_configure_scripts_ask(self):
         self.write("a.c", "int a = A;\n")
-        questions = "--version|-v|-dumpmachine|--help|-E -DA=1 a.c|-M a.c|-E -x c -|-flto -v|-c a.c|-fsyntax-only -- a.c|"
-        for question in questions.split("|"):
+        asked = "--version|-v|-dumpmachine|--help|-E -DA=1 a.c|-M a.c|-E -x c -|-flto -v|-c a.c|-fsyntax-only -- a.c"
+        for question in [*asked.split("|"), ""]:
             ours, theirs = self.run_("semel", "cc", *question.split()), self.run_("clang", *question.split())
             self.assertEqual((ours.returncode, ours.stdout), (theirs.returncode, theirs.stdout), question)
 
@@ -62,7 +62,8 @@ class Compilers(Case):
         self.fails(f"install the package flang-{MAJOR}", "semel", "fc", "heat.f90", env=env)
         self.fails(f"install the package flang-{MAJOR}", "semel", "explain", "heat.f90", env=env)
         self.fails(f"install the package llvm-{MAJOR}", "semel", "compare", "flux.c", env=env)
-        self.assertIn(f"package lld-{MAJOR}".encode(), self.run_("semel", "cc", "-###", "-flto", "flux.c", env=env).stderr)
+        self.assertIn(f"package lld-{MAJOR}".encode(),
+                      self.run_("semel", "cc", "-###", "-flto", "flux.c", env=env).stderr)
         self.assertIn(f"package flang-{MAJOR}", self.ok("semel", "config", env=env))
         self.fails("SEMEL_PLUGIN names 'none.so'", "semel", "config", env={"SEMEL_PLUGIN": "none.so"})
 

@@ -40,11 +40,13 @@ class Report(Case):
         reused, declined = self.json("explain", "flux.c", env=env)["loops"]
         self.assertEqual((reused["line"], reused["reused"][0]["before"]["fdiv"]), (9, 2))
         self.assertEqual(reused["reused"][0]["parts"][0]["uses"], [[0, 0, 0], [-1, 0, 0]])
-        self.assertEqual(declined["declined"], [{"name": "NothingRepeats", "reason": "no value is needed twice", "advice": None}])
+        self.assertEqual(declined["declined"],
+                         [{"name": "NothingRepeats", "reason": "no value is needed twice", "advice": None}])
 
     def test_a_broken_record(self):
         self.copy("flux.c")
-        self.fails("cannot read the optimisation record", "semel", "explain", "flux.c", env=self.recording(RECORD[:200]))
+        self.fails("cannot read the optimisation record", "semel", "explain", "flux.c",
+                   env=self.recording(RECORD[:200]))
 
     def check_page(self, browser, name):
         for width in 400, 1400:
@@ -65,7 +67,8 @@ class Report(Case):
             self.check_page(browser, name)
             self.assertEqual(browser.texts(".line code"), source.splitlines())
             self.assertEqual(browser.texts("figcaption code"), ["fdiv(<b>, load)", "fadd(load, load)"])
-            marks = [len(browser.texts(f"figure:first-child .{mark}")) for mark in ("computed", "reused", "read", "spared")]
+            kinds = "computed", "reused", "read", "spared"
+            marks = [len(browser.texts(f"figure:first-child .{kind}")) for kind in kinds]
             self.assertEqual(marks, [1, 1, 2, 1])
             left = "document.querySelector('figure .%s').getBoundingClientRect().left"
             self.assertLess(0, browser.evaluate(left % "reused"))
@@ -73,12 +76,14 @@ class Report(Case):
             browser.evaluate("document.querySelector('#L18 a').click()")
             self.assertEqual(browser.texts(":target h3"), ["Line 18 in main"])
 
-            options = ["--only", "semel", "--runs", "5", "--skip", "instructions", "--variant", "a&amp;=sroa<modify-cfg>"]
+            options = ["--only", "semel", "--runs", "5", "--skip", "instructions", "--variant",
+                       "a&amp;=sroa<modify-cfg>"]
             self.ok("semel", "compare", name, "--html", "page.html", *options)
             self.check_page(browser, name)
             self.assertEqual(browser.texts(".times tbody th")[2], "a&amp;sroa<modify-cfg>")
             self.assertIn("The outputs agree", browser.texts(".summary")[0])
-            self.assertEqual(browser.evaluate("[...document.querySelectorAll('.bar')].map(bar => bar.offsetWidth > 0)"), [True] * 3)
+            self.assertEqual(browser.evaluate("[...document.querySelectorAll('.bar')].map(bar => bar.offsetWidth > 0)"),
+                             [True] * 3)
         self.assertNotIn("http:", Path("page.html").read_text())
 
 

@@ -39,13 +39,14 @@ class Parallel(Case):
         names = [f"kernel{file}" for file in FILES]
         self.write("main.c", MAIN.format(names="(), ".join(names) + "()", pointers=", ".join(names)))
         self.write("edge.c", EDGE)
-        self.write("Makefile", f"CFLAGS = -O2 -w -ffp-contract=off $(MORE)\nmain: main.o edge.o {'.o '.join(names)}.o\n")
+        self.write("Makefile",
+                   f"CFLAGS = -O2 -w -ffp-contract=off $(MORE)\nmain: main.o edge.o {'.o '.join(names)}.o\n")
         self.ok("make", "CC=clang")
         self.expected = self.ok("./main")
 
     def build(self, *arguments):
         """Returns the program, and the kernels that Semel says it changed."""
-        done = self.run_("make", *arguments)
+        done = self.run_("make", "--output-sync", *arguments)
         self.assertEqual(done.returncode, 0, done.stderr)
         self.assertEqual(self.ok("./main"), self.expected)
         program = Path("main").read_bytes()
@@ -57,7 +58,8 @@ class Parallel(Case):
         Path("bin").mkdir()
         shutil.copy(SEMEL, "bin")
         self.environment["XDG_DATA_HOME"] = str(self.folder / "data")
-        parallel, serial = (self.build(jobs, "-B", "CC=bin/semel cc", "MORE=-Rpass=semel-esr") for jobs in ("-j8", "-j1"))
+        arguments = "-B", "CC=bin/semel cc", "MORE=-Rpass=semel-esr"
+        parallel, serial = self.build("-j8", *arguments), self.build("-j1", *arguments)
         self.assertEqual(parallel, serial)
         self.assertEqual(parallel[1], list(FILES))
         self.assertEqual(len(list(Path("data/semel").iterdir())), 1)
