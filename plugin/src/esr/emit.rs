@@ -140,10 +140,26 @@ impl Emitter<'_, '_> {
         value
     }
 
-    /// Makes a call for its effect, even if its value is known.
-    pub fn repeat_call(&mut self, point: &mut Point, call: Ref) {
-        let value = self.compute(point, call);
-        point.values.insert(call, value);
+    /// Makes a call for its effect, even if its value is known, provided that each test on the path has its outcome.
+    pub fn repeat_call(&mut self, point: &mut Point, path: &[(Ref, bool)], call: Ref) {
+        let [(test, outcome), rest @ ..] = path else {
+            let value = self.compute(point, call);
+            point.values.insert(call, value);
+            return;
+        };
+        let (build, ty) = (self.build, self.graph.ty(call));
+        let is_taken = build.compare(Predicate::EQ, self.value(point, *test), build.truth(*outcome));
+        let (outside, mut end) = (point.values.clone(), build.current_block());
+        let branch = build.when(is_taken, "esr.replay", || {
+            self.repeat_call(point, rest, call);
+            end = build.current_block();
+        });
+        // Later operands take the value from here, since making the call again would disturb the order.
+        let merged = build.phi(build.current_block(), ty);
+        build.add_incoming(merged, point.values[&call], end);
+        build.add_incoming(merged, outside.get(&call).copied().unwrap_or(build.function.poison(ty)), home(branch));
+        point.values = outside;
+        point.values.insert(call, merged);
     }
 
     fn buffer_address(&self, point: &Point, row: BufferRow, at: i32) -> (Value, u64) {

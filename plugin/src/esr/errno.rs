@@ -104,7 +104,7 @@ impl Errno {
             Self::Deferred
         } else if !(calls.iter().any(|(_, errors)| errors.domain) && calls.iter().any(|(_, errors)| errors.range)) {
             Self::OneCode
-        } else if calls.iter().all(|&(call, errors)| errors.is_direct && nest.is_certain(call)) {
+        } else if calls.iter().all(|(_, errors)| errors.is_direct) {
             Self::Replayed
         } else {
             Self::Observed

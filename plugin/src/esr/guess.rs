@@ -147,7 +147,10 @@ impl<'f> Guesser<'f> {
             }
             Opcode::PHI if value.block() == Some(self.loops[level].header) => {
                 let next = self.value(value.incoming_from(self.loops[level].latch(self.function)?)?);
-                Some(next.plus(-1.0, &next.step(level)))
+                // A counter that ScalarEvolution missed stays the unknown that its increments have been read with.
+                let own = self.unknowns.get_index_of(&Unknown::Value(value));
+                let is_cyclic = next.unknowns().any(|id| Some(id) == own);
+                (!is_cyclic).then(|| next.plus(-1.0, &next.step(level)))
             }
             Opcode::PHI => {
                 let inputs: Vec<_> = value.operands().map(|input| self.value(input)).collect();

@@ -118,9 +118,14 @@ impl<'f> Analysis<'f> {
     fn of(function: &'f Function, inner: Loop) -> Result<Self, Declined> {
         let nest = Nest::read(function, inner)?;
         let mut streams = Streams::partition(&nest)?;
-        let errno = Errno::of(&nest, &streams);
-        let overlap = Overlap::find(&nest, &streams, errno)?;
-        let body = number::number(&nest, &mut streams, &overlap, errno);
+        let mut errno = Errno::of(&nest, &streams);
+        let (overlap, body) = loop {
+            let overlap = Overlap::find(&nest, &streams, errno)?;
+            match number::number(&nest, &mut streams, &overlap, errno) {
+                Some(body) => break (overlap, body),
+                None => (streams, errno) = (Streams::partition(&nest)?, Errno::Observed),
+            }
+        };
         let is_irregular = |&each: &_| streams.place(each).is_none_or(|(row, _)| overlap.disturbed.contains(&row));
         if inner.is_parallel(function) && nest.body.iter().filter(|each| each.is_simple_access()).any(is_irregular) {
             return Err(Declined::PromisedParallel);

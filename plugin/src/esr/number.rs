@@ -26,9 +26,16 @@ pub struct Expressions {
     /// The instructions whose values the rest of the program uses, in order.
     pub roots: Vec<(Value, Ref)>,
     /// The calls to repeat once one of them may have set `errno`, in order.
-    pub replayed: Vec<Ref>,
+    pub replayed: Vec<Replay>,
     /// Partial sums at one offset of the innermost loop, each with how far ahead its neighbours lie.
     pub columns: FxHashMap<super::graph::NodeId, i32>,
+}
+
+/// A call, and the outcomes of the tests that lead to it, outermost first.
+#[derive(Clone)]
+pub struct Replay {
+    pub path: Vec<(Ref, bool)>,
+    pub call: Ref,
 }
 
 pub struct Body {
@@ -55,7 +62,8 @@ struct Reader<'a, 'f> {
     patterns: OrderedMap<Opcode, Vec<Value>>,
 }
 
-pub fn number<'f>(nest: &Nest<'f>, streams: &mut Streams<'f>, overlap: &Overlap, errno: Errno) -> Body {
+/// Fails if the calls are to be replayed, and one of them cannot be.
+pub fn number<'f>(nest: &Nest<'f>, streams: &mut Streams<'f>, overlap: &Overlap, errno: Errno) -> Option<Body> {
     let (graph, numbers, conditions, patterns) = Default::default();
     let mut reader = Reader { nest, streams, overlap, errno, graph, numbers, conditions, patterns };
     for &each in &nest.body {
@@ -63,7 +71,9 @@ pub fn number<'f>(nest: &Nest<'f>, streams: &mut Streams<'f>, overlap: &Overlap,
             reader.numbers.insert(each, number);
         }
     }
-    reader.finish()
+    let is_replayed = |each: &&Value| errno == Errno::Replayed && errno::errors(nest.function, **each).is_some();
+    let replayed = nest.body.iter().filter(is_replayed).map(|&call| reader.replay(call)).collect::<Option<_>>()?;
+    Some(reader.finish(replayed))
 }
 
 impl Reader<'_, '_> {
@@ -229,7 +239,22 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn finish(self) -> Body {
+    fn replay(&mut self, call: Value) -> Option<Replay> {
+        let (mut block, mut path) = (call.block()?, Vec::new());
+        while !self.nest.is_certain(block.terminator()) {
+            let [from] = block.predecessors()[..] else { return None };
+            let branch = Some(from.terminator()).filter(|branch| branch.opcode() == Opcode::Br)?;
+            if let Some(condition) = branch.condition() {
+                path.push((self.operand(condition)?, branch.successor(0) == block));
+            }
+            (path.len() <= MAX_GATE_BLOCKS).then_some(())?;
+            block = from;
+        }
+        path.reverse();
+        Some(Replay { path, call: *self.numbers.get(&call)? })
+    }
+
+    fn finish(self, replayed: Vec<Replay>) -> Body {
         let (nest, function) = (self.nest, self.nest.function);
         let is_used_outside = |each: Value| each.users().iter().any(|&user| !nest.inner().defines(function, user));
         let is_dispensable = |each: Value| {
@@ -244,7 +269,9 @@ impl Reader<'_, '_> {
             .copied()
             .filter(|each| each.has_side_effects() && self.numbers.contains_key(each))
             .collect();
-        let replayed = calls.iter().filter(|_| self.errno == Errno::Replayed).map(|call| self.numbers[call]).collect();
+        let repeated = replayed.iter().flat_map(|each| each.path.iter().map(|&(test, _)| test).chain([each.call]));
+        let opaque = |part| if let Op::Opaque(value) = self.graph.op(part) { Some(value) } else { None };
+        work.extend(self.graph.closure(repeated).into_iter().filter_map(opaque));
 
         let (mut roots, mut staying, mut covered) = (FxHashSet::default(), OrderedSet::default(), FxHashSet::default());
         let (mut seen, mut keeps_branches) = (FxHashSet::default(), false);

@@ -352,7 +352,7 @@ impl<'a> Rewriter<'a, '_> {
         let branch = build.when(build.load(build.function.integer_type(1), slot, 1), "esr.replay", || {
             let mut again = point.afresh();
             self.emitter.failed = None;
-            calls.iter().for_each(|&call| self.emitter.repeat_call(&mut again, call));
+            calls.iter().for_each(|each| self.emitter.repeat_call(&mut again, &each.path, each.call));
             self.emitter.failed = Some(slot);
         });
         build.mark_unlikely(branch, 0);
