@@ -1,5 +1,6 @@
 // The call under the condition may set another error code than the calls that recur.
 // RUN: stencils --errors clang -O3 %s
+// RUN: stencils --errors --settings 'esr<force>' --prefix FORCE clang -O3 %s
 #include "Inputs/stencil.h"
 
 // The whole branch recurs, and stays a branch.
@@ -27,13 +28,13 @@ RESTRICTED(last_call_is_conditional) {
 }
 
 // The result of one conditional call is needed after another has run.
-// EXPECT nested_tests: log <= 1.5
+// FORCE nested_tests: log 2 -> 1
 RESTRICTED(nested_tests) {
   for (int i = 1; i < n; i++) {
     T value = b[i];
     if (b[i] > 1.2) {
-      T large = exp(b[i] * 500);
-      value = a[i] > 1 ? acos(a[i] - 0.4) : 0;
+      T large = exp(b[i] * 400);
+      value = a[i] > 1 ? acos(a[i] - 0.6) : 0;
       value += large;
     }
     y[i] = log(a[i]) - log(a[i - 1]);

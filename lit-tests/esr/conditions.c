@@ -33,3 +33,12 @@ RESTRICTED(guarded_divisions) {
 #define QUOTIENT(i) ((int)(a[i] > 1) ? 1000 / ((a[i] > 1) * (1 + (b[i] > 1) + 2 * (b[i] > 1.2))) : 0)
   for (int i = 1; i < n; i++) x[i] = QUOTIENT(i) - QUOTIENT(i - 1);
 }
+
+// LLVM moves the later load of a[i], and its product, into both arms.
+// EXPECT also_used_in_the_branch: cos 2 -> 1
+RESTRICTED(also_used_in_the_branch) {
+  for (int i = 1; i < n; i++) {
+    if (b[i] > 1.2) y[i] = sin(a[i] * b[i]);
+    x[i] = cos(a[i] * b[i]) - cos(a[i - 1] * b[i - 1]);
+  }
+}

@@ -15,6 +15,8 @@ use crate::{OrderedMap, OrderedSet};
 const MAX_DEPTH: usize = 400;
 /// The most blocks visited to read one phi as a tree of branches.
 const MAX_GATE_BLOCKS: usize = 24;
+/// The deepest expression that is taken out of both arms of a branch.
+const MAX_EAGER_DEPTH: usize = 6;
 
 const EXTREMES: [&str; 8] =
     ["llvm.smin", "llvm.smax", "llvm.umin", "llvm.umax", "llvm.minnum", "llvm.maxnum", "llvm.minimum", "llvm.maximum"];
@@ -206,10 +208,32 @@ impl Reader<'_, '_> {
                 self.conditions.entry(phi).or_default().extend(branch.condition());
                 Some(self.graph.apply(self.nest.function, Op::Gate, phi.ty(), &[condition, yes, no], context))
             }
+            [both, _] if !context.is_lazy => Some(self.eager(both)?),
             // An arm's lazy parts must not escape the gate that guards them.
             [only, ..] if self.graph.nodes[only.node].shape.is_lazy && !context.is_lazy => return None,
             _ => arms.first().copied(),
         })
+    }
+
+    /// A value that both arms of a branch compute, as one that every iteration computes. LLVM leaves such pairs when
+    /// it removes a partial redundancy.
+    fn eager(&mut self, value: Ref) -> Option<Ref> {
+        let node = &self.graph.nodes[value.node];
+        if !node.shape.is_lazy {
+            return Some(value);
+        }
+        let (op, ty, varies) = (node.shape.op, node.shape.ty, node.varies);
+        let context = Context { flags: node.flags, origin: node.origin, is_lazy: false };
+        match op {
+            Op::Element { .. } => Some(self.graph.leaf(op, ty, value.at, varies, context)),
+            Op::Like(_) | Op::Gate => None,
+            _ if node.depth > MAX_EAGER_DEPTH => None,
+            _ => {
+                let lazy: Vec<_> = self.graph.operands(value).collect();
+                let operands = lazy.into_iter().map(|operand| self.eager(operand)).collect::<Option<Vec<_>>>()?;
+                Some(self.graph.apply(self.nest.function, op, ty, &operands, context))
+            }
+        }
     }
 
     /// The instructions that are computed, exactly when they were, if `root` is.
