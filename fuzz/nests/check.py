@@ -137,7 +137,7 @@ def builds(choose: random.Random) -> list[Build]:
 def flags_for(choose: random.Random, is_fortran: bool) -> tuple[list[str], bool]:
     """The flags, and whether they allow regrouping."""
     for_c: list[list[str]] = [[], [], ["-ffp-contract=on"], ["-fno-math-errno"], *REGROUPING]
-    semantics = choose.choice([[], REGROUPING[0]] if is_fortran else for_c)
+    semantics = choose.choice([for_c[0], REGROUPING[0]] if is_fortran else for_c)
     rare = ["-g"] if is_fortran else ["-g", "-fno-unroll-loops", "-fno-strict-aliasing", "-fwrapv"]
     flags = ["-ffp-contract=off", *semantics, f"-march={choose.choice(host.architectures())}"]
     return flags + [each for each in rare if choose.random() < 0.1], semantics in REGROUPING

@@ -271,6 +271,8 @@ class Inventor:
             layouts = {"shaped": 4, "assumed": 4, "section": 2, "flat": 1}
         layout = self.pick(layouts)
         pragmas = {"": 30, "vectorize(disable)": 1, "vectorize_width(4) interleave_count(1)": 1, "unroll(disable)": 1}
+        if self.is_float and not self.exact and any(each.op in ("sum", "carry") for top in body for each in top.walk()):
+            pragmas = {"": 1}  # asking for a width lets the vectoriser regroup a reduction
         return Nest(
             name=name,
             compute=self.compute,
