@@ -14,7 +14,7 @@ from .host import Failed
 REMARK = re.compile(r"^--- !(\w+)\nPass: +(\S+)\nName: +(\S+)\n(?:.*\n)*?Function: +(\S+)\n((?:[A ].*\n)*)", re.M)
 # What semel-esr's remarks say of the ways in which it rewrote a loop.
 WAYS = ("from registers", "from row buffer", "from previous rows", "from previous planes", "set errno after",
-        "for rows too large", "unrolled its window", "hoisted loads", "split off its edges")
+        "for rows too large", "unrolled its window", "hoisted loads", "split off its edges", "merged its channels")
 
 
 @dataclass

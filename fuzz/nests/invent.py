@@ -41,7 +41,7 @@ class Inventor:
         self.axes = list(range(self.pick({1: 7, 2: 10, 3: 3} if self.oddity == 1 else {1: 1, 2: 5, 3: 4})))
         if self.rarely(0.07):
             self.random.shuffle(self.axes)
-        self.channels = self.pick({1: 16, 2: 1, 3: 2, 4: 1})
+        self.channels = self.pick({1: 14, 2: 2, 3: 2, 4: 1})
         self.step = self.usually({1: 14, 2: 2, 3: 1})
         self.may_overlap = self.chance(0.2 if fortran else 0.7)
         self.in_place = self.rarely(0.15)
@@ -198,10 +198,20 @@ class Inventor:
     def guarded(self, statement: Node) -> Node:
         return Node("if", (self.condition(self.leaf()), statement))
 
+    def all_channels(self, store: Node) -> tuple[Node, ...]:
+        """The same store for each channel of a pixel, or nearly the same."""
+        stores = [store.in_channel(channel) for channel in range(self.channels)]
+        if self.chance(0.3):
+            odd = self.random.choice([stores[0].args[0], self.near_miss(stores[-1].args[0])])
+            stores[-1] = replace(stores[-1], args=(odd,))
+        return tuple(self.random.sample(stores, len(stores)) if self.chance(0.3) else stores)
+
     def body(self) -> tuple[Node, ...]:
         part = self.part(self.pick({0: 4, 1: 6, 2: 3, 3: 0.5}))
         value = self.value(part)
         main = self.store("a" if self.in_place else "o", value, self.offset() if self.chance(0.2) else HERE)
+        if self.channels > 1 and self.chance(0.5):
+            return self.all_channels(main)
         statements = [self.guarded(main) if self.chance(0.06) else main]
         for _ in range(self.usually({0: 10, 1: 6, 2: 2, 3: 1})):
             other = self.value(part) if self.chance(0.3) else part.shifted(self.offset())

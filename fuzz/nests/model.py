@@ -30,6 +30,10 @@ class Node:
         at = (self.at[0] + by[0], self.at[1] + by[1], self.at[2] + by[2]) if moves else self.at
         return replace(self, args=tuple(each.shifted(by) for each in self.args), at=at)
 
+    def in_channel(self, channel: int) -> "Node":
+        number = channel if self.op in ("load", "store") else self.number
+        return replace(self, args=tuple(each.in_channel(channel) for each in self.args), number=number)
+
 
 @dataclass(frozen=True)
 class Loop:
