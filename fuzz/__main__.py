@@ -1,6 +1,7 @@
 """Hunts for faults in Semel. The cases of a campaign are numbered, and a number always gives the same case."""
 
 import argparse
+import math
 import os
 import shutil
 import sys
@@ -19,6 +20,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("campaigns", nargs="+", choices=helps, metavar="CAMPAIGN")
     parser.add_argument("--first", type=int, default=0, help="the number of the first case")
     parser.add_argument("--count", type=int, help="how many cases; default: a full run")
+    parser.add_argument("--seconds", type=float, default=math.inf, help="start no case of a campaign after this long")
     parser.add_argument("--quick", action="store_true", help="only a few cases of each campaign")
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)), help="default: one for each core")
     parser.add_argument("--plugin", type=Path, default=host.plugin(), help="default: the one that `make build` leaves")
@@ -44,7 +46,7 @@ def passes(name: str, given: argparse.Namespace) -> bool:
     # With a copy, the plugin can be rebuilt while a long campaign runs.
     os.environ["SEMEL_PLUGIN"] = str(shutil.copy(given.plugin, work / f"libsemel-{os.getpid()}.so"))
     campaign.prepare(work)
-    tally = run_cases(campaign.case, numbers, work, given.jobs)
+    tally = run_cases(campaign.case, numbers, work, given.jobs, given.seconds)
     if not tally.faults:
         host.plugin().unlink()
         if campaign.must_fire and not any(each.startswith("fired") for each in tally.counts):

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -57,10 +58,17 @@ def attempt(case: Case, work: Path, number: int) -> Tally:
     return tally
 
 
-def run_cases(case: Case, numbers: Sequence[int], work: Path, jobs: int) -> Tally:
-    total = Tally()
+def attempt_before(deadline: float, case: Case, work: Path, number: int) -> Tally:
+    if time.monotonic() > deadline:
+        return Tally(Counter(["cases left out for lack of time"]))
+    return attempt(case, work, number)
+
+
+def run_cases(case: Case, numbers: Sequence[int], work: Path, jobs: int, seconds: float) -> Tally:
+    """Starts no case after so many seconds."""
+    total, task = Tally(), partial(attempt_before, time.monotonic() + seconds, case, work)
     with ProcessPoolExecutor(jobs) as pool:
-        for number, tally in zip(numbers, pool.map(partial(attempt, case, work), numbers)):
+        for number, tally in zip(numbers, pool.map(task, numbers)):
             for fault in tally.faults:
                 print(f"FAULT in {work / str(number)}: {fault[:900]}", flush=True)
             total.counts += tally.counts
