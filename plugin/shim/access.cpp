@@ -4,6 +4,7 @@
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/MDBuilder.h"
+#include "llvm/IR/Module.h"
 #include "llvm/Transforms/Scalar/ADCE.h"
 #include "llvm/Transforms/Utils/Local.h"
 #include "llvm/Transforms/Utils/PromoteMemToReg.h"
@@ -29,12 +30,52 @@ bool may_ever_alias(const Function &function, Value access, Value other) {
                                   : llvm::isModSet(aliases.getModRefInfo(other.inst(), place));
 }
 
+/// The type of the member, if the access is tagged as one to a member of a struct.
+static llvm::MDNode *member_type(const llvm::Instruction &access) {
+  llvm::MDNode *tag = access.getMetadata(LLVMContext::MD_tbaa);
+  bool is_member = tag && tag->getNumOperands() >= 3 && llvm::isa<llvm::MDNode>(tag->getOperand(0)) &&
+                   tag->getOperand(0) != tag->getOperand(1);
+  return is_member ? llvm::dyn_cast<llvm::MDNode>(tag->getOperand(1)) : nullptr;
+}
+
+bool is_int_member(Value access) {
+  llvm::MDNode *type = member_type(*access.inst());
+  auto *name = type && type->getNumOperands() ? llvm::dyn_cast<llvm::MDString>(type->getOperand(0)) : nullptr;
+  return name && name->getString() == "int";
+}
+
+void tag_as_errno(const Editor &editor, Value call, Value int_member) {
+  llvm::MDBuilder metadata(editor.function.F.getContext());
+  llvm::MDNode *type = checked<llvm::MDNode>(member_type(*int_member.inst()));
+  llvm::MDNode *holder = metadata.createTBAAStructTypeNode("semel.errno", {{type, 0}});
+  call.inst()->setMetadata(LLVMContext::MD_tbaa, metadata.createTBAAStructTagNode(holder, type, 0));
+}
+
+bool knows_errno_address(const Function &function) {
+  const llvm::Module &module = *function.F.getParent();
+  llvm::Triple triple(module.getTargetTriple());
+  llvm::GlobalValue *known = module.getNamedValue("__errno_location");
+  return triple.isOSLinux() && !triple.isAndroid() && (!known || llvm::isa<llvm::Function>(known));
+}
+
+Value errno_address(const Editor &editor) {
+  llvm::CallInst *call = editor.builder.CreateCall(
+      editor.function.F.getParent()->getOrInsertFunction("__errno_location", editor.builder.getPtrTy()));
+  call->setDoesNotAccessMemory();
+  call->setDoesNotThrow();
+  call->addFnAttr(llvm::Attribute::WillReturn);
+  return call;
+}
+
 bool may_be_errno(const Function &function, Value access) {
   llvm::Type *type = llvm::getLoadStoreType(access.raw);
   const llvm::Value *object = llvm::getUnderlyingObject(whole_object(access).Ptr);
   auto *global = llvm::dyn_cast<llvm::GlobalVariable>(object);
-  return function.size_of(type) <= 4 && !llvm::isIdentifiedFunctionLocal(object) &&
-         !(global && !global->isDeclaration()) &&
+  // Nothing lies before errno in its object.
+  llvm::APInt offset(function.layout().getIndexTypeSizeInBits(whole_object(access).Ptr->getType()), 0);
+  whole_object(access).Ptr->stripAndAccumulateInBoundsConstantOffsets(function.layout(), offset);
+  return function.size_of(type) <= 4 && offset.slt(4) && !llvm::isIdentifiedFunctionLocal(object) &&
+         !(global && !global->isDeclaration()) && !is_int_member(access) &&
          !(type->isFloatingPointTy() && access.inst()->hasMetadata(LLVMContext::MD_tbaa));
 }
 

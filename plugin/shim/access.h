@@ -5,6 +5,10 @@
 namespace semel {
 
 bool may_ever_alias(const Function &function, Value access, Value other);
+bool is_int_member(Value access);
+void tag_as_errno(const Editor &editor, Value call, Value int_member);
+bool knows_errno_address(const Function &function);
+Value errno_address(const Editor &editor);
 bool may_be_errno(const Function &function, Value access);
 rust::String library_function(const Function &function, Value call);
 rust::Vec<Value> exact_callee_body(Value call);

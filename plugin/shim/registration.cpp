@@ -87,6 +87,12 @@ void register_passes(llvm::PassBuilder &builder) {
   });
 
   using Level = llvm::OptimizationLevel;
+  builder.registerCGSCCOptimizerLateEPCallback([](llvm::CGSCCPassManager &passes, Level level) {
+    llvm::FunctionPassManager inner;
+    add_defaults(inner, Position::AfterInlining, level);
+    if (!inner.isEmpty())
+      passes.addPass(llvm::createCGSCCToFunctionPassAdaptor(std::move(inner)));
+  });
   builder.registerScalarOptimizerLateEPCallback(
       [](llvm::FunctionPassManager &passes, Level level) { add_defaults(passes, Position::ScalarLate, level); });
 

@@ -33,6 +33,9 @@ pub const PASSES: &[&Pass] = &[
     &relief::PASS,
 ];
 
+/// A pass that is on also runs at an earlier position with these parameters, for LLVM's passes to build on.
+pub const PRELUDES: &[(&Pass, Position, &str)] = &[(&esr::PASS, Position::AfterInlining, "tag-errno")];
+
 /// Splits `semel-name<parameters>` into a row of [`PASSES`] and its checked parameters.
 pub fn parse(element: &str) -> Result<(usize, &str), String> {
     let (name, parameters) = split(element)?;

@@ -10,10 +10,13 @@ use super::emit::{BufferRow, stride};
 use super::graph::Graph;
 use super::schedule::{Channel, Slot};
 use super::surgery::Builder;
+use super::{Analysis, links};
 use crate::llvm::{Block, Function, Loop, Opcode, Value};
 
 /// A cache line.
 pub const ALIGNMENT: u64 = 64;
+/// The room for one address or number that a row of a buffer was computed from.
+pub const KEY_BYTES: u64 = 8;
 /// Sweeps stop after this much, to be read back from the first cache.
 const SWEEP_BYTES: u64 = 24 * 1024;
 /// With less room than this, a loop does without buffers.
@@ -101,13 +104,16 @@ pub struct Buffer {
 }
 
 impl Shape {
-    pub fn of(function: &Function, graph: &Graph, channel: &Channel) -> Self {
+    pub fn of(analysis: &Analysis, graph: &Graph, channel: &Channel) -> Self {
+        let function = analysis.nest.function;
+        // A start and a stride for each.
+        let keys = 2 * KEY_BYTES * links::recorded(analysis, graph, channel, channel.newest()).len() as u64;
         let (stride, (low, high), lead) = (stride(function, graph.ty(channel.lead)), channel.extent(), channel.lead.at);
         let rows = channel.slots.iter().map(|slot| slot.row[1]);
         let first_row = rows.clone().min().unwrap_or(0);
         Self {
             stride,
-            before: ((lead[0] - low) as u64 * stride).next_multiple_of(ALIGNMENT),
+            before: (keys + (lead[0] - low) as u64 * stride).next_multiple_of(ALIGNMENT),
             after: (high - lead[0]) as u64,
             first_row,
             rows: (rows.max().unwrap_or(0) - first_row + 1) as u64,
@@ -182,13 +188,11 @@ impl Buffer {
             (_, Some(turn)) if self.shape.rows > 1 => around(turn, slot.row[1] - first_row, self.shape.rows),
             _ => build.index(0),
         };
-        let offset = build.binary(
-            Opcode::Add,
-            build.binary(Opcode::Mul, index, self.pitch),
-            build.plus(self.offset, self.shape.before as i64),
-        );
+        let offset = build.binary(Opcode::Add, build.binary(Opcode::Mul, index, self.pitch), self.offset);
+        let head = build.element_address(arena, offset, 1);
         BufferRow {
-            start: build.element_address(arena, offset, 1),
+            head,
+            start: build.element_address(head, build.index(self.shape.before as i64), 1),
             origin: channel.lead.at[0],
             ty: graph.ty(channel.lead),
         }

@@ -25,6 +25,8 @@ use crate::llvm::Flags;
 const MIN_GAIN: f64 = 1.2;
 /// The least that reuse across one more loop must add, for its buffers and its second version of the loop.
 const MIN_GAIN_PER_LEVEL: f64 = 1.15;
+/// A loop of fewer iterations is told that its length is why it gains nothing.
+const SHORT_ROW: u64 = 16;
 /// The nodes and operations that the search of one form may visit; it then keeps the best that it has.
 const SEARCH_BUDGET: usize = 400_000;
 /// The most carried nodes among which the moderation of overlapping groups chooses.
@@ -96,14 +98,20 @@ pub fn plan(
             best = Some((after.total, 0, schedule, after));
         }
     }
-    let (_, index, schedule, after) = best.ok_or_else(|| why_nothing(analysis))?;
+    let (_, index, mut schedule, after) = best.ok_or_else(|| why_nothing(analysis))?;
+    schedule.align_first_sweep();
     let mut min_trips = legal::min_trips(analysis, &schedule);
     if !settings.force {
         let gain = before.total / after.total;
         if gain < MIN_GAIN {
-            return Err(Declined::Unprofitable { gain });
+            return Err(match why_nothing(analysis) {
+                cause @ (Declined::ErrnoObserved | Declined::MayBeOverwritten | Declined::TooFewTrips) => cause,
+                _ => Declined::Unprofitable { gain },
+            });
         }
-        let repaid = (2.0 * after.per_row / (before.per_element - after.per_element)).ceil() as u64;
+        let repaid = (2.0 * (after.per_row - before.per_row).max(after.per_row / 2.0)
+            / (before.per_element - after.per_element))
+            .ceil() as u64;
         // Each stage has a scalar remainder of its own, which short rows cannot afford.
         let fills_vectors = if before.is_vectorised { 4 * schedule.stages as u64 * u64::from(costs.lanes) } else { 0 };
         min_trips = min_trips.max(repaid).max(fills_vectors);
@@ -125,6 +133,8 @@ fn why_nothing(analysis: &Analysis) -> Declined {
             computed.chunk_by(|a, b| a.1.node == b.1.node).map(|uses| (&graph.nodes[uses[0].1.node], uses.len()));
         nodes.any(|(node, uses)| uses > 1 && node.shape.is_lazy == is_lazy)
     };
+    let is_short =
+        analysis.nest.function.evolution().max_trips(analysis.nest.inner()).is_some_and(|most| most < SHORT_ROW);
     let stays_under_condition = |row: &super::streams::Row| row.accesses().any(|each| !analysis.nest.is_certain(each));
     if overlap.disturbed.iter().map(|&row| &streams.rows[row]).any(|row| spreads(&row)) {
         Declined::MayBeOverwritten
@@ -132,6 +142,8 @@ fn why_nothing(analysis: &Analysis) -> Declined {
         Declined::ErrnoObserved
     } else if recurs(true) || streams.rows.iter().filter(spreads).any(stays_under_condition) {
         Declined::Conditional
+    } else if recurs(false) && is_short {
+        Declined::TooFewTrips
     } else if recurs(false) {
         Declined::Unprofitable { gain: 1.0 }
     } else {
@@ -159,7 +171,7 @@ impl Search<'_, '_> {
         let schedule = self.schedule(supplies);
         let estimate = self.costs.estimate(&schedule);
         let is_usable = !schedule.channels.is_empty() && self.costs.fits(&estimate);
-        (is_usable && legal::allows(self.analysis, &self.form.graph, &schedule)).then_some((schedule, estimate))
+        (is_usable && legal::allows(self.analysis, &schedule)).then_some((schedule, estimate))
     }
 
     /// Any legal choice must give the right result; this makes one without regard to profit.
@@ -208,8 +220,8 @@ impl Search<'_, '_> {
         let total = |supplies: &Supplies| {
             let schedule = self.schedule(supplies);
             let estimate = self.costs.estimate(&schedule);
-            let is_allowed = (!within_registers || self.costs.fits(&estimate))
-                && legal::allows(self.analysis, &self.form.graph, &schedule);
+            let is_allowed =
+                (!within_registers || self.costs.fits(&estimate)) && legal::allows(self.analysis, &schedule);
             if is_allowed { estimate.total } else { f64::INFINITY }
         };
         let mut least = total(supplies);

@@ -14,6 +14,7 @@ use super::{Analysis, Settings};
 use crate::OrderedMap;
 use crate::algo::offset::Offset;
 use crate::llvm::{Flags, Opcode, RegisterClass, Type, Value};
+use crate::pressure::Machine;
 
 const LOAD: f64 = 2.0;
 const STORE: f64 = 3.0;
@@ -28,13 +29,24 @@ const FUSED: f64 = 0.4;
 const STALLED_LOAD: f64 = 10.0;
 /// Moving a scalar from one register to the next, which unrolling mostly removes.
 const COPY: f64 = 0.3;
+/// Carrying a vector of 64-bit elements, or of narrower ones. The target's tables overlook that shuffles across a wide
+/// register are slow, and that each link of a chain of them waits for the last.
+const SPLICE: f64 = 2.5;
+const NARROW_SPLICE: f64 = 5.0;
+const CHAINED: f64 = 0.25;
 /// Counting and branching, and starting a loop.
 const LOOP: f64 = 1.0;
 const LOOP_START: f64 = 30.0;
 /// Each byte that comes from beyond the first cache, however it is computed.
 const TRAFFIC: f64 = 0.1;
-/// The length of a row, where it is not known.
+/// The length of a row, where it is not known; images have more of their narrow elements.
 const USUAL_TRIPS: u64 = 384;
+const USUAL_ROW_BYTES: u64 = 1536;
+/// The share of a vector, of at most so many lanes, that is left at the end of a row and runs one by one.
+const LEFT_OVER: f64 = 0.6;
+const MAX_LEFT_OVER: u32 = 8;
+/// Spilling is a matter of profit, so under `force` this only bounds the size of the code.
+const FORCED_REGISTERS: u64 = 64;
 /// Registers that a loop needs for its own temporaries.
 const WORKING_REGISTERS: u32 = 4;
 
@@ -85,6 +97,7 @@ pub struct Estimate {
 pub struct Costs<'a, 'f> {
     analysis: &'a Analysis<'f>,
     settings: &'a Settings,
+    machine: Machine<'f>,
     pub lanes: u32,
     trips: f64,
     nodes: IndexVec<NodeId, Prices>,
@@ -104,9 +117,11 @@ impl<'a, 'f> Costs<'a, 'f> {
         } else {
             (u64::from(function.target().vector_bits() / 8) / widest.next_power_of_two()).max(1) as u32
         };
-        let trips = function.evolution().max_trips(nest.inner()).map_or(USUAL_TRIPS, |most| most.min(4 * USUAL_TRIPS));
-        let trips = if nest.trips.as_integer().is_some() { trips } else { trips.min(USUAL_TRIPS) } as f64;
-        let mut this = Self { analysis, settings, lanes, trips, nodes: IndexVec::new(), fixed: Price::FREE };
+        let usual = (USUAL_ROW_BYTES / widest).max(USUAL_TRIPS);
+        let longest = if nest.trips.as_integer().is_some() { 4 * usual } else { usual };
+        let trips = function.evolution().max_trips(nest.inner()).map_or(usual, |most| most.min(longest)) as f64;
+        let machine = Machine::of(function, None);
+        let mut this = Self { analysis, settings, machine, lanes, trips, nodes: IndexVec::new(), fixed: Price::FREE };
         for node in graph.nodes.indices() {
             let prices = this.prices(graph, Ref { node, at: Offset::ZERO });
             this.nodes.push(prices);
@@ -200,7 +215,8 @@ impl<'a, 'f> Costs<'a, 'f> {
             compute.scalar = compute.scalar.max(1.0);
         }
         compute.vector = compute.vector.filter(|_| !ty.is_vector());
-        let splice = target.splice_cost(ty, self.lanes).map(|cost| f64::from(cost).max(2.0 * width));
+        let least = if ty.bits() >= 64 { SPLICE } else { NARROW_SPLICE };
+        let splice = target.splice_cost(ty, self.lanes).map(|cost| f64::from(cost).max(least * width));
         let operands = node.shape.operands.iter().map(|operand| self.nodes[operand.node].from_scratch);
         Prices {
             compute,
@@ -260,9 +276,9 @@ impl<'a, 'f> Costs<'a, 'f> {
     }
 
     pub fn capacity(&self, class: RegisterClass) -> usize {
-        let available =
-            || self.analysis.nest.function.target().registers(class).saturating_sub(WORKING_REGISTERS).max(2);
-        self.settings.registers.unwrap_or_else(|| available().into()) as usize
+        let available = || self.machine.supply(class).usable.saturating_sub(WORKING_REGISTERS).max(2);
+        let given = self.settings.registers.or(self.settings.force.then_some(FORCED_REGISTERS));
+        given.unwrap_or_else(|| available().into()) as usize
     }
 
     pub fn fits(&self, estimate: &Estimate) -> bool {
@@ -288,11 +304,17 @@ impl<'a, 'f> Costs<'a, 'f> {
         let mut stages = vec![Price::both(LOOP); schedule.stages];
         stages[0].add(1, self.fixed);
         schedule.computed.iter().for_each(|&(stage, value)| stages[stage].add(1, self.nodes[value.node].compute));
+        let is_call = |&(stage, value): &(usize, Ref)| stage == 0 && self.nodes[value.node].compute.scalar >= CALL;
+        let has_call = !self.settings.force && schedule.computed.iter().any(is_call);
         let mut per_row = LOOP_START * (schedule.stages - 1) as f64;
         for channel in &schedule.channels {
             let prices = &self.nodes[channel.lead.node];
             let memory = |cost: f64| Price { scalar: cost * 0.75, vector: Some(cost * prices.width) };
-            stages[0].add(channel.carried(), prices.carry);
+            let links = channel.carried();
+            let chained = 1.0 + CHAINED * links.saturating_sub(1) as f64;
+            stages[0].add(links, Price { vector: prices.carry.vector.map(|cost| cost * chained), ..prices.carry });
+            let is_spilled = has_call && self.machine.supply(prices.class[0]).preserved == 0;
+            stages[0].add(if is_spilled { links } else { 0 }, memory(LOAD + STORE));
             stages[channel.stage].add(channel.has_buffer().into(), memory(STORE));
             stages[0].add(channel.buffer_reads(), memory(LOAD));
             per_row += f64::from(channel.edge_points()) * prices.from_scratch + 10.0 * (channel.slots.len() - 1) as f64;
@@ -308,6 +330,12 @@ impl<'a, 'f> Costs<'a, 'f> {
         let arrays = streams.streams.indices().map(|stream| streams.first_row(stream)).filter(|row| row.is_memory());
         let traffic = TRAFFIC * arrays.map(|row| nest.function.size_of(row.ty) as f64).sum::<f64>();
         let per_element = traffic + stages.iter().map(|price| vectorised(price).unwrap_or(price.scalar)).sum::<f64>();
+        let left_over = f64::from(self.lanes.min(MAX_LEFT_OVER) - 1) * LEFT_OVER;
+        per_row += stages
+            .iter()
+            .filter(|price| vectorised(price).is_some())
+            .map(|price| left_over * price.scalar)
+            .sum::<f64>();
         let mut registers = OrderedMap::default();
         for (class, count) in schedule.channels.iter().map(|channel| self.registers(channel, is_vectorised)) {
             *registers.entry(class).or_default() += count;

@@ -23,6 +23,8 @@ pub struct Walk {
 /// One row of a buffer. The value at offset `origin` of the first iteration is at `start`.
 #[derive(Clone, Copy)]
 pub struct BufferRow {
+    /// Room for the keys that say what the row holds.
+    pub head: Value,
     pub start: Value,
     pub origin: i32,
     pub ty: Type,

@@ -2,7 +2,7 @@
 
 use super::nest::Nest;
 use super::streams::Streams;
-use crate::llvm::{Function, Opcode, Value};
+use crate::llvm::{Block, Function, Opcode, Value};
 
 /// How deep the program's own functions are searched for the library calls in them.
 const MAX_CALL_DEPTH: usize = 2;
@@ -43,7 +43,7 @@ pub fn errors(function: &Function, call: Value) -> Option<Errors> {
 fn errors_within(function: &Function, call: Value, depth: usize) -> Option<Errors> {
     (call.opcode() == Opcode::Call && !call.is_special_call()).then_some(())?;
     if let Some(name) = function.library_function(call) {
-        return of_library(&name).or_else(|| of_library(name.strip_suffix(['f', 'l'])?));
+        return of_any_precision(&name);
     }
     let body = if depth < MAX_CALL_DEPTH { call.callee_body() } else { Vec::new() };
     (1..=MAX_CALLEE_SIZE).contains(&body.len()).then_some(())?;
@@ -52,6 +52,26 @@ fn errors_within(function: &Function, call: Value, depth: usize) -> Option<Error
         let Errors { domain, range, .. } = errors_within(function, each, depth + 1)?;
         Some(Errors { domain: all.domain || domain, range: all.range || range, ..all })
     })
+}
+
+fn of_any_precision(name: &str) -> Option<Errors> {
+    of_library(name).or_else(|| of_library(name.strip_suffix(['f', 'l'])?))
+}
+
+/// Tells alias analysis that `errno` is no member of the program's structs. LLVM then keeps the `int` sizes of a grid
+/// class in registers across calls to the maths library, and the loops over the grid have a length and a stride.
+pub fn tag_calls(function: &Function) {
+    let all: Vec<_> = function.blocks().iter().flat_map(Block::instructions).collect();
+    let sets_errno = |call: &&Value| {
+        call.opcode() == Opcode::Call
+            && call.may_write_memory()
+            && function.library_function(**call).is_some_and(|name| of_any_precision(&name).is_some())
+    };
+    let calls: Vec<_> = all.iter().filter(sets_errno).collect();
+    let is_member = |each: &&Value| each.opcode() == Opcode::Load && each.is_int_member();
+    if let Some(&member) = calls.first().and_then(|_| all.iter().find(is_member)) {
+        function.edit(|editor| calls.into_iter().for_each(|&call| editor.tag_as_errno(call, member)));
+    }
 }
 
 /// As the GNU C library behaves; musl sets nothing.
@@ -91,6 +111,19 @@ pub fn walks_past(streams: &Streams, access: Value) -> bool {
 }
 
 impl Errno {
+    /// Calls may be kept across the instruction, which runs between rows. A kept call does not set `errno` again, so
+    /// nothing else may have been written there since it did.
+    pub fn survives(self, nest: &Nest, between: Value) -> bool {
+        let sets_same_code = |other: Errors| {
+            let mut all = nest.body.iter().filter_map(|&each| errors(nest.function, each)).chain([other]);
+            all.clone().all(|each| !each.domain) || all.all(|each| !each.range)
+        };
+        // A replayed loop keeps no row in which a call has failed.
+        matches!(self, Self::Untouched | Self::Replayed)
+            || !(between.may_write_memory() && may_touch(nest.function, between))
+            || self != Self::Observed && errors(nest.function, between).is_some_and(sets_same_code)
+    }
+
     pub fn of(nest: &Nest, streams: &Streams) -> Self {
         let function = nest.function;
         let calls: Vec<_> = nest.body.iter().filter_map(|&each| Some((each, errors(function, each)?))).collect();

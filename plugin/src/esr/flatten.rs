@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::bounds::Bounds;
 use super::graph::{Context, Graph, NodeId, Op, Ref};
 use crate::OrderedMap;
 use crate::algo::offset::{Levels, Offset};
@@ -42,26 +43,11 @@ pub fn is_sum(op: Op) -> bool {
     matches!(op, Op::Binary(Opcode::Add | Opcode::FAdd))
 }
 
-/// Integers between which a value lies, before it wraps to its type.
-pub fn range<'t>(graph: &Graph, terms: impl IntoIterator<Item = &'t (Ref, Weight)>) -> Option<(f64, f64)> {
-    terms.into_iter().try_fold((0.0, 0.0), |(low, high), (value, weight)| {
-        let count = || Some(2f64.powi(graph.ty(graph.operand(*value, 0)).bits().min(64) as i32));
-        let (from, to) = match graph.op(*value) {
-            _ if !weight.symbols.is_empty() => return None,
-            Op::Cast(Opcode::ZExt) => (0.0, count()? - 1.0),
-            Op::Cast(Opcode::SExt) => (-count()? / 2.0, count()? / 2.0 - 1.0),
-            _ => graph.constant(*value)?.as_integer().map(|constant| (constant as f64, constant as f64))?,
-        };
-        let (from, to) = (from * weight.number, to * weight.number);
-        // Beyond this an f64 no longer counts exactly.
-        Some((low + from.min(to), high + from.max(to))).filter(|(low, high)| low.abs().max(high.abs()) < 1e15)
+/// Of a weighted sum, before it wraps to its type.
+pub fn range<'t>(graph: &Graph, terms: impl IntoIterator<Item = &'t (Ref, Weight)>) -> Option<Bounds> {
+    terms.into_iter().try_fold(Bounds::ZERO, |sum, (value, weight)| {
+        sum.plus(weight.number, graph.nodes[value.node].bounds.filter(|_| weight.symbols.is_empty())?)
     })
-}
-
-/// A value in that range survives truncation to `bits` followed by the extension.
-pub fn fits((low, high): (f64, f64), bits: u32, extension: Opcode) -> bool {
-    let count = 2f64.powi(bits as i32);
-    if extension == Opcode::ZExt { low >= 0.0 && high < count } else { low >= -count / 2.0 && high < count / 2.0 }
 }
 
 impl<'f> Flattener<'f> {
@@ -149,7 +135,7 @@ impl<'f> Flattener<'f> {
     /// A narrow sum that cannot wrap is also a sum of wide terms.
     fn widened(&mut self, narrow: Ref, ty: Type, extension: Opcode) -> Option<Flat> {
         let inner = self.flat(narrow.node).filter(|inner| is_sum(inner.op) && ty.is_integer())?;
-        fits(range(&self.graph, &inner.terms)?, self.graph.ty(narrow).bits(), extension).then_some(())?;
+        range(&self.graph, &inner.terms)?.fits(self.graph.ty(narrow).bits(), extension).then_some(())?;
         let widen = |(term, weight): &(Ref, Weight)| {
             let term = self.graph.shifted(*term, narrow.at);
             (resize_term(self.function, &mut self.graph, term, ty), weight.clone())
@@ -181,11 +167,11 @@ impl<'f> Flattener<'f> {
     }
 }
 
-/// A term that has a [`range`], as the same number in another type, modulo that type.
+/// A term that has bounds, as the same number in another type, modulo that type.
 pub fn resize_term(function: &Function, graph: &mut Graph, term: Ref, ty: Type) -> Ref {
-    match (graph.op(term), graph.constant(term).and_then(|constant| constant.as_integer())) {
-        (_, Some(constant)) => graph.fixed(function.integer(ty, constant)),
-        (Op::Cast(extension), _) => graph.resized(function, graph.operand(term, 0), ty, extension, Context::default()),
-        _ => unreachable!("a term with a range is a constant or an extension"),
+    if let Some(constant) = graph.constant(term).and_then(|constant| constant.as_integer()) {
+        return graph.fixed(function.integer(ty, constant));
     }
+    let extension = graph.nodes[term.node].bounds.and_then(|bounds| bounds.extension(graph.ty(term).bits()));
+    graph.resized(function, term, ty, extension.expect("the term has bounds"), Context::default())
 }

@@ -8,6 +8,7 @@ use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::bounds::Bounds;
 use super::streams::StreamId;
 use crate::algo::offset::{Levels, Offset};
 use crate::llvm::{Flags, Function, Opcode, Predicate, Type, Value};
@@ -58,6 +59,7 @@ pub struct Node {
     pub shape: Shape,
     pub varies: Levels,
     pub depth: usize,
+    pub bounds: Option<Bounds>,
     /// What holds of every instruction that the node stands for.
     pub flags: Flags,
     /// One of those instructions, for its source location.
@@ -77,6 +79,21 @@ pub struct Context {
     pub flags: Flags,
     pub origin: Option<Value>,
     pub is_lazy: bool,
+}
+
+impl Op {
+    /// The first two operands may change places; a comparison's predicate then changes too.
+    pub fn commutes(self) -> bool {
+        match self {
+            Self::Binary(opcode) => matches!(
+                opcode,
+                Opcode::Add | Opcode::Mul | Opcode::And | Opcode::Or | Opcode::Xor | Opcode::FAdd | Opcode::FMul
+            ),
+            Self::Compare(_) | Self::Extreme(_) => true,
+            Self::Like(instruction) => instruction.is_commutative(),
+            _ => false,
+        }
+    }
 }
 
 impl Graph {
@@ -118,11 +135,10 @@ impl Graph {
 
     fn intern(&mut self, shape: Shape, varies: Levels, context: Context) -> NodeId {
         let depth = shape.operands.iter().map(|operand| self.nodes[operand.node].depth + 1).max().unwrap_or(0);
-        let Context { flags, origin, .. } = context;
-        let node = *self
-            .numbers
-            .entry(shape)
-            .or_insert_with_key(|shape| self.nodes.push(Node { shape: shape.clone(), varies, depth, flags, origin }));
+        let (Context { flags, origin, .. }, bounds) = (context, Bounds::of(self, &shape));
+        let node = *self.numbers.entry(shape).or_insert_with_key(|shape| {
+            self.nodes.push(Node { shape: shape.clone(), varies, depth, bounds, flags, origin })
+        });
         self.nodes[node].flags = self.nodes[node].flags & flags;
         node
     }
@@ -142,19 +158,9 @@ impl Graph {
             return simpler;
         }
         let mut operands = SmallVec::<[Ref; 3]>::from_slice(operands);
-        let commutes = match op {
-            Op::Binary(opcode) => {
-                matches!(
-                    opcode,
-                    Opcode::Add | Opcode::Mul | Opcode::And | Opcode::Or | Opcode::Xor | Opcode::FAdd | Opcode::FMul
-                )
-            }
-            Op::Compare(_) | Op::Extreme(_) => true,
-            Op::Like(instruction) => instruction.is_commutative(),
-            _ => false,
-        };
+
         let rank = |operand: Ref| (self.constant(operand).is_some(), operand);
-        if commutes && rank(operands[0]) > rank(operands[1]) {
+        if op.commutes() && rank(operands[0]) > rank(operands[1]) {
             operands.swap(0, 1);
             if let Op::Compare(predicate) = &mut op {
                 *predicate = predicate.swapped();
@@ -177,6 +183,22 @@ impl Graph {
                 let source = self.operand(inner, 0);
                 let widens_alike = op != Op::Cast(Opcode::ZExt) || first == Opcode::ZExt;
                 return (ty.is_integer() && widens_alike).then(|| self.resized(function, source, ty, first, context));
+            }
+            (Op::Binary(opcode @ (Opcode::LShr | Opcode::AShr | Opcode::UDiv | Opcode::SDiv)), &[a, b]) => {
+                return self.quotient(function, opcode, a, self.constant(b)?.as_integer()?, context);
+            }
+            // LLVM writes `(x >> 8) * 2` as `(x >> 7) & ~1`.
+            (Op::Binary(Opcode::And), &[a, b]) => {
+                let mask = self.constant(b)?.as_integer()?;
+                let (cleared, shift) = (mask.trailing_zeros(), self.without_extension(a));
+                let filled = (1..16).contains(&cleared).then(|| mask | ((1 << cleared) - 1))?;
+                let covers =
+                    |Bounds { low, high }| low >= 0.0 && high <= filled as f64 && filled & filled.wrapping_add(1) == 0;
+                let keeps_the_rest = filled == -1 || self.nodes[a.node].bounds.is_some_and(covers);
+                (self.op(shift) == Op::Binary(Opcode::LShr) && keeps_the_rest && cleared + 1 < ty.bits())
+                    .then_some(())?;
+                let [by, factor] = [cleared.into(), 1 << cleared].map(|each| self.fixed(function.integer(ty, each)));
+                (Opcode::Mul, self.apply(function, Op::Binary(Opcode::LShr), ty, &[a, by], context), factor, false)
             }
             (Op::Binary(Opcode::FAdd), &[a, b]) if a == b => {
                 (Opcode::FMul, a, self.fixed(function.real(ty, 2.0)), false)
@@ -202,6 +224,30 @@ impl Graph {
         };
         let result = self.apply(function, Op::Binary(opcode), ty, &[a, b], context);
         Some(if is_negative { self.apply(function, Op::Negate, ty, &[result], context) } else { result })
+    }
+
+    fn without_extension(&self, value: Ref) -> Ref {
+        if self.op(value) == Op::Cast(Opcode::ZExt) { self.operand(value, 0) } else { value }
+    }
+
+    /// A right shift or a division by a constant, made before any zero extension, and joined with an earlier shift.
+    fn quotient(&mut self, function: &Function, opcode: Opcode, value: Ref, by: i64, context: Context) -> Option<Ref> {
+        let (ty, narrow) = (self.ty(value), self.without_extension(value));
+        let (is_shift, bits) = (matches!(opcode, Opcode::LShr | Opcode::AShr), i64::from(self.ty(narrow).bits()));
+        (ty.is_integer() && (8..=64).contains(&bits) && by > 0).then_some(())?;
+        let (source, by) = match self.op(value) {
+            _ if narrow != value => (narrow, by),
+            Op::Binary(Opcode::LShr) if opcode == Opcode::LShr => {
+                let earlier = self.constant(self.operand(value, 1))?.as_integer().filter(|&earlier| earlier >= 0)?;
+                (self.operand(value, 0), earlier.checked_add(by)?)
+            }
+            _ => return None,
+        };
+        (by < if is_shift { bits } else { 1 << (bits - 1).min(62) }).then_some(())?;
+        let by = self.fixed(function.integer(self.ty(source), by));
+        let unsigned = Op::Binary(if is_shift { Opcode::LShr } else { Opcode::UDiv });
+        let result = self.apply(function, unsigned, self.ty(source), &[source, by], context);
+        Some(self.resized(function, result, ty, Opcode::ZExt, context))
     }
 
     /// An integer truncated to the type, or widened to it by `extension`.

@@ -79,7 +79,8 @@ impl<'a, 'f> Guard<'a, 'f> {
         }
     }
 
-    pub fn require_apart(&mut self, Apart { sides, level, .. }: &Apart) {
+    /// Returns the hulls of what is read and of what is written.
+    pub fn require_apart(&mut self, Apart { sides, level, .. }: &Apart) -> [(Value, Value); 2] {
         let build = self.build;
         build.insert_before(self.entries[*level]);
         let evolution = self.nest.function.evolution();
@@ -105,6 +106,7 @@ impl<'a, 'f> Guard<'a, 'f> {
             sides.each_ref().map(|side| (hull(side, |span| span.low, below), hull(side, |span| span.high, above)));
         let apart = build.binary(Opcode::Or, build.compare(up_to, a.1, b.0), build.compare(up_to, b.1, a.0));
         self.require(*level, apart);
+        [a, b]
     }
 
     /// That no narrow counter wraps: neither one that the nest was read with, nor the new ones of a small target.

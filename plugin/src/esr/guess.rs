@@ -111,6 +111,14 @@ impl<'f> Guesser<'f> {
                 let level = self.loops.iter().position(|&each| Some(each) == form.recurs_in())?;
                 parts[0].plus(1.0, &parts[1].times(&Polynomial::unknown(level)))
             }
+            // A counter soon passes a small limit; `i - min(i, 1)` is how a saturating subtraction is written.
+            ScevKind::MinMax
+                if parts.len() == 2
+                    && parts[0].as_constant().is_some_and(|limit| (1.0..=MAX_EDGE).contains(&limit))
+                    && evolution.is_known(Predicate::ULE, form, form.operand(0)) =>
+            {
+                parts[0].clone()
+            }
             ScevKind::MinMax => moving.next().filter(|_| moving.next().is_none())?.clone(),
             _ => return None,
         })
@@ -154,7 +162,11 @@ impl<'f> Guesser<'f> {
             }
             Opcode::PHI => {
                 let inputs: Vec<_> = value.operands().map(|input| self.value(input)).collect();
-                inputs.into_iter().find(|input| self.varies(input).has(level))
+                // A bound that is reloaded on some paths is a cycle of phis with a load on its side.
+                let is_wild = |input: &&Polynomial| self.regular_levels(input) <= level;
+                let reloaded = inputs.iter().find(|input| !is_wild(input) && input.as_constant().is_none());
+                let moving = inputs.iter().find(|input| self.varies(input).has(level));
+                moving.filter(|moving| !is_wild(moving)).or(reloaded.filter(|_| moving.is_some())).or(moving).cloned()
             }
             Opcode::Load => {
                 let address = self.value(value.address()?);

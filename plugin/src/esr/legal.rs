@@ -38,8 +38,7 @@ pub fn supplies(analysis: &Analysis, graph: &Graph, buffers: Option<usize>) -> I
         let mut own = Ingredients { opaque: matches!(shape.op, Op::Opaque(_)), ..Ingredients::default() };
         if let Op::Element { stream, version } = shape.op {
             let row = streams.first_row(stream);
-            (own.written, own.incomparable) =
-                (row.is_written(), row.source.affine().is_none() && !links::is_comparable(row.ty));
+            (own.written, own.incomparable) = (row.is_written(), !row.is_memory() && !links::is_comparable(row.ty));
             // The last store to pass over the element before it is read.
             let mut stores: Vec<_> = row.stores().collect();
             stores.sort_by_key(|&(store, ahead)| (-ahead, nest.body.iter().position(|&each| each == store)));
@@ -93,14 +92,15 @@ pub fn may_compute(analysis: &Analysis, graph: &Graph, value: Ref) -> bool {
     true
 }
 
-/// Values pass only between rows for which memory is known to stay the same, and that are known to line up.
-pub fn allows(analysis: &Analysis, graph: &Graph, schedule: &Schedule) -> bool {
+/// Values pass only between rows for which memory is known to stay the same.
+pub fn allows(analysis: &Analysis, schedule: &Schedule) -> bool {
     schedule.channels.iter().all(|channel| {
         channel.inheritances().all(|(slot, source)| {
             let distance = source.row - slot.row;
-            let is_covered = distance[1] == 1 && distance[2] == 0
-                || analysis.overlap.allows_gaps() && analysis.errno != Errno::Replayed;
-            is_covered && (channel.reach() < 2 || links::unproved(analysis, graph, channel, slot, source).is_empty())
+            // A ring of planes keeps track of all writes by itself.
+            distance[1] == 1 && distance[2] == 0
+                || channel.reach() == 2
+                || analysis.overlap.allows_gaps() && analysis.errno != Errno::Replayed
         })
     })
 }

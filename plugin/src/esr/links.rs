@@ -21,7 +21,7 @@ pub struct Link {
 }
 
 pub fn is_comparable(ty: Type) -> bool {
-    ty.is_integer() || ty.is_float() || ty.is_pointer()
+    (ty.is_integer() || ty.is_float()) && ty.bits() <= 64 || ty.is_plain_pointer()
 }
 
 /// The links that `slot` needs in order to inherit the row of `source`, less those that are known to hold.
@@ -34,6 +34,19 @@ pub fn unproved(analysis: &Analysis, graph: &Graph, channel: &Channel, slot: Slo
     };
     let leaves = graph.closure([Ref { node: channel.lead.node, at: slot.row }]);
     leaves.into_iter().filter_map(link).filter(|&link| is_proved(analysis, link, channel.reach()).is_none()).collect()
+}
+
+/// The rows that a ring of planes must record beside each row of its buffer, in the same order for every slot.
+pub fn recorded(analysis: &Analysis, graph: &Graph, channel: &Channel, slot: Slot) -> OrderedSet<RowId> {
+    let is_unproved = |(slot, source)| !unproved(analysis, graph, channel, slot, source).is_empty();
+    if channel.reach() < 2 || !channel.inheritances().any(is_unproved) {
+        return OrderedSet::default();
+    }
+    let row = |leaf: Ref| match graph.op(leaf) {
+        Op::Element { stream, .. } => Some(analysis.streams.row_at(stream, leaf.at)),
+        _ => None,
+    };
+    graph.closure([Ref { node: channel.lead.node, at: slot.row }]).into_iter().filter_map(row).collect()
 }
 
 fn is_proved(analysis: &Analysis, Link { now, then, distance }: Link, reach: usize) -> Option<()> {

@@ -6,7 +6,7 @@
 //! After Cooper, Eckhardt and Kennedy, "Redundancy Elimination Revisited", extended to rows and planes, and to loops
 //! that will be vectorised. For each innermost loop:
 //!
-//! - **Prepare** (`prepare`): unroll windows, hoist descriptors and split off edges, on a copy that may be dropped.
+//! - **Prepare** (`prepare`): unroll windows, hoist descriptors, split off edges and merge channels, on a trial copy.
 //! - **Read**: the `nest`, its `streams`, what may `overlap` or touch `errno`, and the body as a `graph`.
 //! - **Decide** (`choose`): among the `regroup`ed forms and the `legal` supplies, the `schedule` of least `cost`.
 //! - **Rewrite** (`rewrite`): behind a `guard`, with the original loop for whatever the guard refuses.
@@ -15,6 +15,7 @@
 //! between. It leaves out loops that exit early or whose length is unknown on entry, and never computes eagerly what
 //! the source computes under a condition.
 
+mod bounds;
 mod buffers;
 mod choose;
 mod cost;
@@ -53,7 +54,7 @@ use rustc_hash::FxHashSet;
 use streams::Streams;
 pub use surgery::is_done;
 
-use crate::llvm::{Block, Flags, Function, Loop, Opcode, Position};
+use crate::llvm::{Block, Flags, Function, Loop, Opcode, Position, Value};
 use crate::options::{Kind, Options, Parameter};
 use crate::passes::Pass;
 
@@ -73,6 +74,11 @@ pub const PASS: Pass = Pass {
             name: "stack",
             kind: Kind::Number { max: 1 << 30 },
             help: "bytes of stack for a function's buffers (default 65536)",
+        },
+        Parameter {
+            name: "tag-errno",
+            kind: Kind::Flag,
+            help: "only tell alias analysis that errno is no member of a struct",
         },
         Parameter {
             name: "chaos",
@@ -154,6 +160,9 @@ struct Optimiser<'f> {
 }
 
 fn run(function: &Function, options: &Options) {
+    if options.flag("tag-errno") {
+        return errno::tag_calls(function);
+    }
     let innermost: Vec<_> = function.loops().into_iter().filter(|each| each.children(function).is_empty()).collect();
     if innermost.is_empty() {
         return;
@@ -290,9 +299,16 @@ impl Optimiser<'_> {
         let analysis = Analysis::of(function, inner)?;
         let decision = self.decide(&analysis, outermost);
         let is_fallback = outermost != usize::MAX;
-        if function.wants_remarks() && self.settings.reassociates && !is_fallback {
+        let is_strict =
+            |each: &Value| each.ty().scalar().is_float() && !each.may_read_memory() && !each.flags().allow_regrouping();
+        if function.wants_remarks()
+            && self.settings.reassociates
+            && !is_fallback
+            && analysis.nest.body.iter().any(is_strict)
+        {
             let now = decision.as_ref().map(|(plan, _)| plan.after.total).ok();
-            let relaxed = choose::plan(&analysis, &self.settings, Some(0), Flags::REASSOC | Flags::NSZ);
+            let buffers = self.arena.room(function, &[inner]).map(|_| 0);
+            let relaxed = choose::plan(&analysis, &self.settings, buffers, Flags::REASSOC | Flags::NSZ);
             if relaxed.is_ok_and(|relaxed| now.is_none_or(|now| relaxed.after.total * 1.1 < now)) {
                 function.remark(|| Declined::NeedsFastMath.remark(inner.header.terminator()));
             }

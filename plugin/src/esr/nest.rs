@@ -47,7 +47,7 @@ pub fn check_instructions(function: &Function, body: &[Value]) -> Result<(), Dec
     body.iter().try_for_each(|&each| {
         let is_ordinary_call = each.opcode() == Opcode::Call && !each.is_special_call();
         let touches_memory = each.may_read_memory() || each.may_write_memory();
-        if each.opcode() == Opcode::Invoke || !function.always_continues(each) && each.opcode() == Opcode::Call {
+        if each.opcode() == Opcode::Invoke || is_ordinary_call && !function.always_continues(each) {
             Err(Declined::MayLeave)
         } else if each.is_special_call()
             || !each.can_be_duplicated()

@@ -175,6 +175,16 @@ impl Reader<'_, '_> {
                 .get(&value)
                 .copied()
                 .or_else(|| self.nest.is_certain(value).then(|| opaque(&mut self.graph))),
+            // A product of weights from outside the loop is taken apart, so that its factors can be shared.
+            Some(_)
+                if value.opcode() == Opcode::FMul
+                    && value.flags().allow_regrouping()
+                    && value.operands().all(|factor| factor.opcode() != Opcode::FMul) =>
+            {
+                let factors = [self.operand(value.operand(0))?, self.operand(value.operand(1))?];
+                let context = Context { flags: value.flags(), origin: Some(value), is_lazy: false };
+                Some(self.graph.apply(self.nest.function, Op::Binary(Opcode::FMul), value.ty(), &factors, context))
+            }
             Some(_) => Some(self.moving(value, Source::Uniform(value)).unwrap_or_else(|| opaque(&mut self.graph))),
         }
     }

@@ -42,6 +42,8 @@ pub struct Overlap {
     pub apart: FxHashSet<(RowId, RowId)>,
     /// The outermost level across which memory allows reuse.
     pub reach: usize,
+    /// Some read misses a write only by stepping over it, which says nothing of the writes to other rows.
+    is_interleaved: bool,
     /// Every write in the innermost loop.
     pub writes: Vec<Value>,
 }
@@ -148,6 +150,7 @@ impl Comparisons {
 
 enum Relation {
     Apart,
+    Interleaved,
     Testable,
     Entangled,
 }
@@ -165,7 +168,7 @@ fn relation(nest: &Nest, row: &Row, written: &Row) -> Relation {
     let Some((gap, step)) = lanes() else { return Relation::Testable };
     let [size, other_size] = [row, written].map(|row| i128::from(function.size_of(row.ty)));
     if (size..=step - other_size).contains(&gap.rem_euclid(step)) {
-        Relation::Apart
+        Relation::Interleaved
     } else if gap.abs() <= step * i128::from(MAX_DISTANCE) / 16 {
         Relation::Entangled
     } else {
@@ -196,6 +199,10 @@ impl Overlap {
             {
                 match relation(nest, row, written) {
                     Relation::Apart => _ = this.apart.insert((id, other)),
+                    Relation::Interleaved => {
+                        this.apart.insert((id, other));
+                        this.is_interleaved |= row.is_read() && !row.is_written();
+                    }
                     Relation::Testable => to_test.push((Some(other), Span::of_row(nest, written))),
                     Relation::Entangled => is_disturbed = true,
                 }
@@ -236,7 +243,7 @@ impl Overlap {
             .iter_enumerated()
             .filter(|(id, row)| row.is_read() && !row.is_written() && !self.disturbed.contains(id));
         for each in blocks_around(nest, level).iter().flat_map(Block::instructions) {
-            if errno != Errno::Untouched && errno::may_touch(function, each) {
+            if !errno.survives(nest, each) {
                 return None;
             }
             let is_store_or_call = each.may_write_memory() && (each.opcode() != Opcode::Call || is_write(nest, each));
@@ -249,15 +256,13 @@ impl Overlap {
                 }
             }
         }
-        let tests = comparisons.tests(nest, level, usize::MAX)?;
-        // A test before each row covers reuse by the next row only.
-        let covers_planes = self.tests.iter().chain(&tests).all(|test| test.level >= level) && errno != Errno::Replayed;
-        (level == 1 || covers_planes).then_some(tests)
+        (level == 1 || !self.is_interleaved && errno != Errno::Replayed).then_some(())?;
+        comparisons.tests(nest, level, usize::MAX)
     }
 
-    /// Values may pass to a later row than the next.
+    /// Values may pass to a later row than the next. A test before each row covers reuse by the next row only.
     pub fn allows_gaps(&self) -> bool {
-        self.tests.iter().all(|test| test.level >= 1)
+        !self.is_interleaved && self.tests.iter().all(|test| test.level >= 1)
     }
 
     /// No write in the nest can change what the load reads.

@@ -8,7 +8,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::flatten::{Flat, Flattener, fits, is_sum, range, resize_term};
+use super::flatten::{Flat, Flattener, is_sum, range, resize_term};
 use super::graph::{Context, NodeId, Op, Ref};
 use super::number::Expressions;
 use crate::algo::affinity::{Sums, Term};
@@ -228,14 +228,14 @@ impl Lowering<'_, '_> {
         // A sum of narrow values is made in the narrowest type that holds it, so that it vectorises at that width.
         let leaves = self.written_out(index);
         let Flattener { function, graph, .. } = &mut self.flattener;
-        let is_resizable = |(term, _): &(Ref, Weight)| range(graph, &[(*term, 1.0.into())]).is_some();
+        let is_resizable = |(term, _): &(Ref, Weight)| graph.nodes[term.node].bounds.is_some();
         let bounds = range(graph, leaves.iter().chain(&invariant))
             .filter(|_| !leaves.is_empty() && terms.iter().all(is_resizable));
         let mut widths = [16, 32]
             .into_iter()
             .filter(|&bits| bits < self.ty.bits())
             .flat_map(|bits| [(bits, Opcode::ZExt), (bits, Opcode::SExt)]);
-        let narrow = widths.find(|&(bits, extension)| bounds.is_some_and(|bounds| fits(bounds, bits, extension)));
+        let narrow = widths.find(|&(bits, extension)| bounds.is_some_and(|bounds| bounds.fits(bits, extension)));
         if let Some((bits, _)) = narrow {
             for (term, _) in terms.iter_mut().chain(&mut invariant) {
                 *term = resize_term(function, graph, *term, self.ty.with_bits(bits));

@@ -16,7 +16,7 @@ use super::emit::{BufferRow, Emitter, Point, Walk};
 use super::errno::{self, Errno};
 use super::graph::{Op, Ref};
 use super::guard::{self, Guard};
-use super::rings::Rings;
+use super::rings::{self, Rings};
 use super::schedule::{Channel, Slot};
 use super::surgery::{Builder, DONE, Outline, home};
 use super::{Analysis, links};
@@ -59,7 +59,7 @@ impl Footprint {
     pub fn of(analysis: &Analysis, plan: &Plan, room: Range<u64>) -> Result<Self, Declined> {
         let (nest, function, reach) = (&analysis.nest, analysis.nest.function, plan.schedule.reach());
         let buffered = plan.schedule.channels.iter().filter(|channel| channel.has_buffer());
-        let shapes: Vec<_> = buffered.map(|channel| Shape::of(function, &plan.expressions.graph, channel)).collect();
+        let shapes: Vec<_> = buffered.map(|channel| Shape::of(analysis, &plan.expressions.graph, channel)).collect();
         let ((each, fixed), size) = (Shape::bytes(&shapes), room.end - room.start);
         let fitting = if reach == 0 { Shape::sweep_length(&shapes, size) } else { size.saturating_sub(fixed) / each };
         let most = function.evolution().max_trips(nest.inner()).filter(|&most| most <= fitting && reach < 2);
@@ -105,7 +105,9 @@ pub fn apply(
         }
         guard.require_assumptions();
         analysis.streams.unproved.iter().for_each(|&(a, b)| guard.require_that(a, Predicate::EQ, b));
-        analysis.overlap.tests.iter().filter(|test| test.reach <= reach).for_each(|test| guard.require_apart(test));
+        let tests = analysis.overlap.tests.iter().filter(|test| test.reach <= reach);
+        let hulls = tests.map(|test| (test.level, guard.require_apart(test)));
+        let narrow_tests: Vec<_> = hulls.filter(|&(level, _)| level < 2).map(|(_, hulls)| hulls).collect();
 
         let (level, [trips, height]) =
             guard.expand([nest.trips, height.filter(|_| reach == 2).unwrap_or(nest.trips)], usize::MAX);
@@ -139,6 +141,8 @@ pub fn apply(
             Emitter { build, analysis: &analysis, graph, walks, invariants_at, invariants: Default::default(), failed };
         let varying_length = [trips].into_iter().filter(|_| level == 0);
         let mut rings = (reach > 0).then(|| Rings::new(build, &outlines, &varying_length.collect::<Vec<_>>(), height));
+
+        rings.iter_mut().for_each(|rings| narrow_tests.iter().for_each(|&hulls| rings.watch_writes(hulls)));
 
         let mut rewriter = Rewriter { build, emitter, plan, rows: Vec::new() };
         let base = (!buffers.is_empty()).then(|| arena.take(build, &footprint.bytes));
@@ -191,9 +195,12 @@ impl<'a> Rewriter<'a, '_> {
     /// The ends come first, so that their narrow stores are done by the time that wide loads read them.
     fn fill(&mut self, fills: &[Fill], piece: Piece, stage: Option<usize>) -> Outline {
         let build = self.build;
-        self.fill_ends(&fills.iter().map(|&fill| (fill, fill.at, fill.at)).collect::<Vec<_>>(), piece);
+        // A loop that reads no buffer can run on over the ends that all its rows have.
+        let reads_buffers = stage.is_some_and(|stage| stage + 1 < self.plan.schedule.stages);
+        let extra = fills.iter().map(|fill| fill.slot.high - fill.at).min().filter(|_| !reads_buffers).unwrap_or(0);
+        self.fill_ends(&fills.iter().map(|&fill| (fill, fill.at, fill.at + extra)).collect::<Vec<_>>(), piece);
         let mut point = None;
-        let outline = build.repeat(piece.length, "esr.fill", |position| {
+        let outline = build.repeat(build.count_on(piece.length, extra.into()), "esr.fill", |position| {
             let index =
                 if piece.start == build.index(0) { position } else { build.binary(Opcode::Add, piece.start, position) };
             let point = point.insert(self.point(index, position, stage));
@@ -208,6 +215,17 @@ impl<'a> Rewriter<'a, '_> {
         outline
     }
 
+    /// Notes in a row of a buffer which rows of memory it stands for, and returns whether it stood for them already.
+    fn record(&self, channel: &Channel, slot: Slot, row: BufferRow) -> Value {
+        let Emitter { analysis, graph, walks, .. } = &self.emitter;
+        let keys = links::recorded(analysis, graph, channel, slot).into_iter().flat_map(|id| {
+            let origin =
+                walks[id].after(self.build, self.build.index((-analysis.streams.rows[id].at[0]).into()), false);
+            [origin].into_iter().chain(walks[id].factor)
+        });
+        rings::exchange_keys(self.build, row.head, keys.collect())
+    }
+
     /// Makes every older row of every buffer good. Rows that are good under the same condition share a loop.
     fn inherit_rows(&mut self, rings: &mut Rings, whole: Piece) {
         let (build, analysis, graph) = (self.build, self.emitter.analysis, self.emitter.graph);
@@ -218,16 +236,19 @@ impl<'a> Rewriter<'a, '_> {
                 groups.entry(key).or_default().push((Fill { channel, slot, row, at: slot.middle() }, source));
             }
         }
+        for (channel, rows) in &self.rows {
+            self.record(channel, channel.newest(), rows[rows.len() - 1]);
+        }
         for ((distance, _, keeps_planes), group) in groups {
-            let links = group
-                .iter()
-                .flat_map(|&(fill, source)| links::unproved(analysis, graph, fill.channel, fill.slot, source));
-            let is_good = rings.is_good(
-                &self.emitter,
-                distance,
-                keeps_planes,
-                links.collect::<crate::OrderedSet<_>>().into_iter(),
-            );
+            let is_good = if keeps_planes {
+                let matches = group.iter().map(|&(fill, _)| self.record(fill.channel, fill.slot, fill.row));
+                build.all(matches.chain([rings.has_plane_row(distance)]).collect::<Vec<_>>())
+            } else {
+                let links = group
+                    .iter()
+                    .flat_map(|&(fill, source)| links::unproved(analysis, graph, fill.channel, fill.slot, source));
+                rings.is_good(&self.emitter, distance, links.collect())
+            };
             let fills: Vec<_> = group.iter().map(|&(fill, _)| fill).collect();
             build.when(build.compare(Predicate::EQ, is_good, build.truth(false)), "esr.afresh", || {
                 let latch = home(self.fill(&fills, whole, None).back);
@@ -291,6 +312,7 @@ impl<'a> Rewriter<'a, '_> {
         build.insert_before(inner.entry);
         self.emitter.declare_apart(&point);
         build.leave_at(inner, position, piece.length, after);
+
         build.set_loop_hint(home(inner.back), DONE, 1);
         pieces.map_or(after, |pieces| pieces.close(build, inner, after))
     }

@@ -3,13 +3,13 @@
 //! A row of a buffer is good if the iteration that computed it ran the rewritten loop, as did all since, and its links
 //! hold. A row that is not good is computed afresh, so the first rows of a plane are no special case.
 
-use super::buffers::Turn;
+use super::buffers::{KEY_BYTES, Turn};
 use super::emit::Emitter;
 use super::links::Link;
 use super::surgery::{Builder, Outline};
-use crate::OrderedMap;
 use crate::algo::offset::Offset;
 use crate::llvm::{Opcode, Predicate, Value};
+use crate::{OrderedMap, OrderedSet};
 
 pub struct Rings<'a> {
     build: Builder<'a>,
@@ -102,33 +102,35 @@ impl<'a> Rings<'a> {
             build.store(history.last().copied().unwrap_or(then), slot, 1);
             history.push(older);
         }
-        let bits = |value: Value| {
-            if value.ty().is_float() {
-                build.cast(Opcode::BitCast, value, value.ty().with_bits(value.ty().bits()))
-            } else {
-                value
-            }
-        };
-        build.freeze(build.compare(Predicate::EQ, bits(now), bits(self.histories[&then][rows - 1])))
+        have_same_bits(build, now, self.histories[&then][rows - 1])
     }
 
-    /// The row that was computed `distance` iterations ago is good.
-    pub fn is_good(
-        &mut self,
-        emitter: &Emitter,
-        distance: Offset,
-        keeps_planes: bool,
-        links: impl Iterator<Item = Link>,
-    ) -> Value {
+    /// Breaks a ring of planes once the row reads what any row so far has written. The hulls are those of a test that
+    /// covers less than the nest.
+    pub fn watch_writes(&mut self, hulls: [(Value, Value); 2]) {
+        let (build, Some((turn, height, is_unbroken))) = (self.build, self.planes) else { return };
+        let number = |address| build.freeze(build.cast(Opcode::PtrToInt, address, build.function.index_type()));
+        let [read, written] = hulls.map(|(low, high)| (number(low), number(high)));
+        let mut widen = |initial: i64, extreme: &str, end: Value| {
+            let slot = self.variable(2, build.index(initial));
+            self.exchange(slot, |old| build.call_intrinsic(extreme, &[old, end]));
+            build.load(end.ty(), slot, 1)
+        };
+        let (low, high) = (widen(i64::MAX, "llvm.smin", written.0), widen(i64::MIN, "llvm.smax", written.1));
+        let [below, above] = [(read.1, low), (high, read.0)].map(|(a, b)| build.compare(Predicate::SLE, a, b));
+        self.planes = Some((turn, height, build.all([is_unbroken, build.binary(Opcode::Or, below, above)])));
+    }
+
+    /// A ring of planes has the row that was computed `distance` iterations ago, and its inputs have not changed.
+    pub fn has_plane_row(&self, distance: Offset) -> Value {
+        let (build, (Turn { row, plane }, height, is_unbroken)) = (self.build, self.planes.expect("planes are kept"));
+        let row_exists = build.compare(Predicate::ULT, build.plus(row, (-distance[1]).into()), height);
+        build.all([is_unbroken, row_exists, build.compare(Predicate::UGE, plane, build.index(distance[2].into()))])
+    }
+
+    /// The row that was computed `distance` iterations ago, in this plane, is good.
+    pub fn is_good(&mut self, emitter: &Emitter, distance: Offset, links: OrderedSet<Link>) -> Value {
         let build = self.build;
-        if let Some((Turn { row, plane }, height, is_unbroken)) = self.planes.filter(|_| keeps_planes) {
-            let row_exists = build.compare(Predicate::ULT, build.plus(row, (-distance[1]).into()), height);
-            return build.all([
-                is_unbroken,
-                row_exists,
-                build.compare(Predicate::UGE, plane, build.index(distance[2].into())),
-            ]);
-        }
         let mut conditions = vec![build.compare(Predicate::UGE, self.age, build.index(distance[1].into()))];
         for Link { now, then, .. } in links {
             let rows = &emitter.analysis.streams.rows;
@@ -144,4 +146,23 @@ impl<'a> Rings<'a> {
         }
         build.all(conditions)
     }
+}
+
+fn have_same_bits(build: Builder, a: Value, b: Value) -> Value {
+    let bits = |value: Value| match value.ty() {
+        ty if ty.is_float() => build.cast(Opcode::BitCast, value, ty.with_bits(ty.bits())),
+        _ => value,
+    };
+    build.freeze(build.compare(Predicate::EQ, bits(a), bits(b)))
+}
+
+/// Stores the keys at `head`, and returns whether they were there already. That means nothing of a row never written.
+pub fn exchange_keys(build: Builder, head: Value, keys: Vec<Value>) -> Value {
+    let exchange = |(index, key): (i64, Value)| {
+        let address = build.element_address(head, build.index(index), KEY_BYTES);
+        let old = build.load(key.ty(), address, KEY_BYTES);
+        build.store(key, address, KEY_BYTES);
+        have_same_bits(build, key, old)
+    };
+    build.all((0..).zip(keys).map(exchange).collect::<Vec<_>>())
 }

@@ -144,6 +144,15 @@ impl Schedule {
         this
     }
 
+    /// Starts the first sweep at the first element that all of its buffers need, where rows tend to be aligned. It
+    /// reads no buffer, so nothing else moves. `computed` keeps the old offsets.
+    pub fn align_first_sweep(&mut self) {
+        let first = self.stages - 1;
+        let mut swept: Vec<_> = self.channels.iter_mut().filter(|each| first > 0 && each.stage == first).collect();
+        let back = swept.iter().map(|each| each.lead.at[0] - each.newest().low).min().unwrap_or(0);
+        swept.iter_mut().for_each(|each| each.lead.at = each.lead.at.along(each.lead.at[0] - back));
+    }
+
     pub fn reach(&self) -> usize {
         self.channels.iter().map(Channel::reach).max().unwrap_or(0)
     }

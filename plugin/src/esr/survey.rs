@@ -63,15 +63,24 @@ pub fn survey(function: &Function, inner: Loop) -> Result<Survey, Declined> {
     if !is_stencil && !delays_load && count(&is_costly) < 2 {
         return Err(Declined::NothingRecurs);
     }
+    let stores: Vec<_> = accesses.iter().zip(&guesses).filter(|(each, _)| each.opcode() == Opcode::Store).collect();
+    let has_channels = (2..=super::prepare::MAX_CHANNELS).contains(&stores.len())
+        && stores.iter().all(|&(&store, guess)| {
+            guess.step(0).as_constant() == Some((stores.len() as u64 * function.size_of(accessed_type(store))) as f64)
+        });
     let evolution = function.evolution();
     let is_fixed = |value: Value| evolution.of(value).is_some_and(|form| evolution.is_invariant(form, inner));
     let needs_preparing = |each: &Value| {
         let is_exit_test =
             each.users().iter().any(|user| user.is_terminator() && user.block() == inner.latch(function));
+        let is_constant_phi = each.opcode() == Opcode::PHI
+            && each.block() == Some(inner.header)
+            && !each.operands().any(|input| inner.defines(function, input));
         each.opcode() == Opcode::Load && is_fixed(each.operand(0))
+            || is_constant_phi
             || !is_exit_test && super::prepare::boundary(function, inner, &mut guesser, *each).is_some()
     };
-    Ok(Survey { needs_preparing: (is_stencil || delays_load) && body.iter().any(needs_preparing) })
+    Ok(Survey { needs_preparing: (is_stencil || delays_load) && (has_channels || body.iter().any(needs_preparing)) })
 }
 
 /// The instructions of a loop with its inner loops unrolled, if all of those are short and of constant length.
@@ -105,13 +114,15 @@ pub fn around_window(function: &Function, inner: Loop) -> Option<Loop> {
     (outer.children(function).len() <= 8 && outer.hint(function, super::surgery::DONE).is_none()).then_some(())?;
     unrolled_size(function, outer, 0)?;
     nest::check_instructions(function, &outer.instructions(function)).ok()?;
-    // Some window loop walks an array that the outer loop walks too, with steps that are multiples of one another.
+    // Some window loop walks an array that the outer loop walks too.
     let slides = |window: Loop| {
         let mut guesser = Guesser::new(function, &[window, outer]);
         let mut loads = inner.instructions(function).into_iter().filter(|each| each.opcode() == Opcode::Load);
         loads.any(|load| {
             let address = guesser.value(load.operand(0));
-            [0, 1].iter().all(|&level| address.step(level).as_constant().is_some_and(|step| step != 0.0))
+            guesser.varies(&address).has(0)
+                && address.step(0).as_constant() != Some(0.0)
+                && address.step(1).as_constant().is_some_and(|step| step != 0.0)
         })
     };
     inner.ancestry(function).take_while(|&each| each != outer).any(slides).then_some(outer)

@@ -13,6 +13,10 @@ mod ffi {
         type Editor = crate::llvm::Editor;
 
         fn may_ever_alias(function: &Function, access: Value, other: Value) -> bool;
+        fn is_int_member(access: Value) -> bool;
+        fn tag_as_errno(editor: &Editor, call: Value, int_member: Value);
+        fn knows_errno_address(function: &Function) -> bool;
+        fn errno_address(editor: &Editor) -> Value;
         fn may_be_errno(function: &Function, access: Value) -> bool;
         fn library_function(function: &Function, call: Value) -> String;
         fn exact_callee_body(call: Value) -> Vec<Value>;
@@ -41,6 +45,11 @@ impl Function {
         ffi::may_be_errno(self, access)
     }
 
+    /// The target's C library has a function that gives the address of `errno`.
+    pub fn knows_errno_address(&self) -> bool {
+        ffi::knows_errno_address(self)
+    }
+
     /// The name of the C library's function that this calls, if the call reads no memory.
     pub fn library_function(&self, call: Value) -> Option<String> {
         Some(ffi::library_function(self, call)).filter(|name| !name.is_empty())
@@ -62,6 +71,11 @@ impl Function {
 }
 
 impl Value {
+    /// Its type-based alias tag says that it accesses a member of a struct, of type `int`.
+    pub fn is_int_member(self) -> bool {
+        ffi::is_int_member(self)
+    }
+
     /// The instructions of the called function; none if the linker may substitute another definition.
     pub fn callee_body(self) -> Vec<Value> {
         ffi::exact_callee_body(self)
@@ -104,6 +118,16 @@ impl Editor {
     /// Promises that, from the current position until control returns to it, `these` never touch what `those` do.
     pub fn declare_apart(&self, these: &[Value], those: &[Value]) {
         ffi::declare_apart(self, these, those);
+    }
+
+    /// Tags a call as touching an `int` that is a member of none of the program's structs.
+    pub fn tag_as_errno(&self, call: Value, int_member: Value) {
+        ffi::tag_as_errno(self, call, int_member);
+    }
+
+    /// Requires [`Function::knows_errno_address`].
+    pub fn errno_address(&self) -> Value {
+        ffi::errno_address(self)
     }
 
     pub fn forget_scopes(&self, access: Value) {

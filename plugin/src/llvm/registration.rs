@@ -20,6 +20,8 @@ mod ffi {
     /// Where a pass joins the default pipeline.
     #[derive(Debug)]
     enum Position {
+        /// Once a function's calls have been inlined, and before it is simplified.
+        AfterInlining,
         /// Near the end of each function's simplification, before it is inlined into its callers.
         ScalarLate,
         /// After all inlining and just before the loop vectoriser; under ThinLTO, also at the end of the compile.
@@ -156,7 +158,12 @@ fn settings_error() -> String {
 
 fn passes_at(position: Position, speed_level: u32) -> Vec<ffi::Request> {
     let Ok(settings) = settings() else { return Vec::new() };
-    let wanted = settings.enabled().filter(|&(row, _)| PASSES[row].position == position && speed_level >= 2);
+    let here = |(row, parameters)| {
+        let pass: &passes::Pass = PASSES[row];
+        let prelude = passes::PRELUDES.iter().find(|(own, at, _)| own.name == pass.name && *at == position);
+        Some((row, if pass.position == position { parameters } else { prelude?.2 }))
+    };
+    let wanted = settings.enabled().filter(|_| speed_level >= 2).filter_map(here);
     wanted.map(|(row, parameters)| ffi::Request { row, parameters: parameters.to_owned() }).collect()
 }
 

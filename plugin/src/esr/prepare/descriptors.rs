@@ -4,7 +4,7 @@
 //!     for (x = 1; x < im->w; x++) out[x] = im->data[x] - im->data[x-1];
 //!  => w = im->w; data = im->data; if (out[1..w) misses *im) for (x = 1; x < w; x++) out[x] = data[x] - data[x-1];
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Trial;
 use crate::esr::errno;
@@ -14,6 +14,8 @@ use crate::esr::overlap::{Comparisons, Span};
 use crate::esr::surgery::{Builder, home};
 use crate::llvm::{Opcode, Predicate, Value};
 
+const STEP: &str = "hoisted loads that no store changes";
+
 /// What is invariant if no store interferes.
 #[derive(Default)]
 struct Invariants {
@@ -21,6 +23,24 @@ struct Invariants {
     instructions: Vec<Value>,
     /// Phis that LLVM made of a reloaded value, with their first and their later value.
     phis: Vec<(Value, Value, Value)>,
+    /// Values that may be out of date until the tests have passed. Nothing is read through them.
+    stale: FxHashSet<Value>,
+}
+
+fn sets_errno(trial: &Trial) -> bool {
+    trial.copy.instructions(trial.function).into_iter().any(|each| errno::errors(trial.function, each).is_some())
+}
+
+/// A test that none of the loads reads a byte of `errno`.
+fn miss_errno(build: Builder, loads: &[Value]) -> Value {
+    let number = |address| build.cast(Opcode::PtrToInt, address, build.function.index_type());
+    let errno = number(build.errno_address());
+    // Neither is longer than four bytes.
+    let is_apart = |load: &Value| {
+        let gap = build.plus(build.binary(Opcode::Sub, number(load.operand(0)), errno), 3);
+        build.compare(Predicate::UGT, gap, build.index(6))
+    };
+    build.all(loads.iter().map(is_apart))
 }
 
 fn find(trial: &Trial) -> Option<Invariants> {
@@ -28,7 +48,9 @@ fn find(trial: &Trial) -> Option<Invariants> {
     let (body, latch, preheader) =
         (inner.instructions(function), nest::sole_exit(function, inner)?, inner.preheader(function)?);
     nest::check_instructions(function, &body).ok()?;
-    let sets_errno = body.iter().any(|&each| errno::errors(function, each).is_some());
+    let sets_errno = sets_errno(trial);
+    // An address that a call has returned is likely to be that of errno itself.
+    let is_worth_testing = |load: Value| function.knows_errno_address() && load.operand(0).opcode() != Opcode::Call;
     let first_write = body.iter().position(Value::may_write_memory).unwrap_or(body.len());
     // A load that stood after a store may be stale until it is tested, and nothing may be read through it before that.
     let (mut hoisted, mut stale, mut found) = (FxHashSet::default(), FxHashSet::default(), Invariants::default());
@@ -41,7 +63,7 @@ fn find(trial: &Trial) -> Option<Invariants> {
                 _ if hoisted.contains(&each) => continue,
                 Opcode::PHI if home(each) == inner.header => {
                     let (first, later) = (each.incoming_from(preheader)?, each.incoming_from(latch)?);
-                    if !hoisted.contains(&later) || !each.ty().is_integer() && !each.ty().is_pointer() {
+                    if !is_available(later) || !each.ty().is_integer() && !each.ty().is_pointer() {
                         continue;
                     }
                     found.phis.push((each, first, later));
@@ -52,7 +74,9 @@ fn find(trial: &Trial) -> Option<Invariants> {
                 Opcode::Load if is_stale || !function.block_dominates(home(each), latch) || each.ty().is_scalable() => {
                     continue;
                 }
-                Opcode::Load if sets_errno && function.may_be_errno(each) => continue,
+                Opcode::Load if sets_errno && function.may_be_errno(each) && !is_worth_testing(each) => {
+                    continue;
+                }
                 Opcode::Load
                     if index > first_write
                         && body[..index]
@@ -71,7 +95,7 @@ fn find(trial: &Trial) -> Option<Invariants> {
             found.instructions.push(each);
         }
         if hoisted.len() == count {
-            return Some(found);
+            return Some(Invariants { stale, ..found });
         }
     }
 }
@@ -79,11 +103,13 @@ fn find(trial: &Trial) -> Option<Invariants> {
 /// None if the copy has become unusable.
 pub fn hoist(trial: &mut Trial) -> Option<()> {
     let function = trial.function;
-    let Invariants { instructions, phis } = find(trial)?;
+    let Invariants { instructions, mut phis, stale } = find(trial)?;
     let loads: Vec<_> = instructions.iter().copied().filter(|each| each.opcode() == Opcode::Load).collect();
-    if instructions.is_empty() {
+    if instructions.is_empty() && phis.is_empty() {
         return Some(());
     }
+    let sets_errno = sets_errno(trial);
+    let suspects: Vec<_> = loads.iter().copied().filter(|&load| sets_errno && function.may_be_errno(load)).collect();
     let was_countable = function.evolution().back_edges(trial.copy).is_some();
     function.edit(|editor| {
         let build = Builder { function, editor };
@@ -102,12 +128,29 @@ pub fn hoist(trial: &mut Trial) -> Option<()> {
                 build.drop_context_facts(each);
             }
         }
+        if !suspects.is_empty() {
+            trial.require(build, miss_errno(build, &suspects));
+        }
+        // Once the tests have passed, every reload is the first load again.
+        let mut firsts = FxHashMap::default();
+        for &load in &loads {
+            let first = *firsts.entry((load.operand(0), load.ty())).or_insert(load);
+            if first != load && (stale.contains(&load) || !stale.contains(&first)) {
+                build.replace_uses(load, first);
+                phis.iter_mut().filter(|(.., later)| *later == load).for_each(|(.., later)| *later = first);
+            }
+        }
+        for &(_, first, later) in phis.iter().filter(|(_, first, later)| stale.contains(later) && first != later) {
+            build.replace_uses(later, first);
+        }
         for &(phi, first, later) in &phis {
             trial.require(build, build.compare(Predicate::EQ, first, later));
             build.erase(phi);
         }
     });
     if loads.is_empty() {
+        trial.unblocks_vectoriser |= phis.iter().any(|(_, first, _)| first.ty().is_pointer());
+        trial.steps.extend((!phis.is_empty()).then_some(STEP));
         return Some(());
     }
 
@@ -124,10 +167,10 @@ pub fn hoist(trial: &mut Trial) -> Option<()> {
         let build = Builder { function, editor };
         let mut guard = Guard::before(build, &nest, trial.fork);
         guard.require_assumptions();
-        tests.iter().for_each(|test| guard.require_apart(test));
+        tests.iter().for_each(|test| _ = guard.require_apart(test));
         guard.take(0).inspect(|&condition| trial.require(build, condition));
     });
     trial.unblocks_vectoriser |= !was_countable || loads.iter().any(|load| load.ty().is_pointer());
-    trial.steps.push("hoisted loads that no store changes");
+    trial.steps.push(STEP);
     Some(())
 }

@@ -3,9 +3,11 @@
 //! Whether that pays shows only afterwards, so the work is done on a copy of the loop. The original stays behind a
 //! branch, for the cases that the copy's run-time tests refuse, and is all that is left if the copy gains nothing.
 
+mod channels;
 mod descriptors;
 mod edges;
 
+pub use channels::MAX_CHANNELS;
 pub use edges::boundary;
 
 use super::nest;
@@ -56,6 +58,7 @@ impl<'f> Trial<'f> {
         descriptors::hoist(self)?;
         edges::split(self)?;
         self.canonicalise()?;
+        channels::merge(self)?;
         (!self.steps.is_empty()).then_some(self.copy)
     }
 
