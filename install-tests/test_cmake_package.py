@@ -55,6 +55,18 @@ class Package(unittest.TestCase):
         self.build("--config", "Release")
         self.assertEqual([self.reuse("RelWithDebInfo/app"), self.reuse("Release/app")], [IN_EACH_FILE, AT_LINK_TIME])
 
+    def test_a_release_build_of_fortran_is_optimised(self):
+        self.configure(APP.replace(".c", ".f90"), "-DCMAKE_Fortran_FLAGS=", "-DCMAKE_BUILD_TYPE=Release",
+                       languages="Fortran")
+        self.build()
+        self.assertEqual(self.reuse(), IN_EACH_FILE)
+
+    def test_a_build_without_a_type_gets_a_warning(self):
+        plain = [f"-DCMAKE_{language}_FLAGS=" for language in ("C", "CXX", "Fortran")]
+        self.assertIn("app is not optimised", self.configure(APP, *plain))
+        self.assertNotIn("not optimised", self.configure(APP + "target_compile_options(app PRIVATE -O2)", *plain))
+        self.assertNotIn("not optimised", self.configure(APP, *plain, "-DCMAKE_BUILD_TYPE=Debug"))
+
     def test_another_linker_stays(self):
         said = self.configure(APP, "-DCMAKE_INTERPROCEDURAL_OPTIMIZATION=ON", "-DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=bfd")
         self.assertIn(f"not at link time: that needs lld {LLVM}", said)
