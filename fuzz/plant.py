@@ -11,6 +11,7 @@ from .campaign import attempt
 from .catalogue import CAMPAIGNS
 
 SWITCH = "SEMEL_PLANTED_FAULT"
+FAULTS = Path(__file__).with_name("faults.toml")
 SOURCES = ("Cargo.toml", "Cargo.lock", "plugin", "driver")
 
 
@@ -25,6 +26,9 @@ def build(faults: list[dict[str, str]], work: Path) -> Path:
         if text.count(fault["old"]) != 1:
             raise host.Failed(f"faults.toml: '{fault['old']}' must occur exactly once in {fault['file']}")
         path.write_text(text.replace(fault["old"], fault["new"].replace("PLANTED", is_on)))
+        # So that cargo builds again only after a change.
+        changed = max(each.stat().st_mtime for each in (FAULTS, host.ROOT / path.relative_to(tree)))
+        os.utime(path, (changed, changed))
     settings = {"CARGO_TARGET_DIR": str(work / "target"), "CARGO_PROFILE_RELEASE_OPT_LEVEL": "1"}
     command = ["cargo", "build", "--quiet", "--release", "--package", "semel-plugin"]
     if subprocess.run(command, cwd=tree, env=os.environ | settings).returncode:
@@ -48,7 +52,7 @@ def first_failure(name: str, work: Path) -> int | None:
 
 
 def all_are_caught(work: Path, first: int, count: int | None) -> bool:
-    faults = tomllib.loads(Path(__file__).with_name("faults.toml").read_text())["fault"]
+    faults = tomllib.loads(FAULTS.read_text())["fault"]
     os.environ.update(SEMEL_PLUGIN=str(build(faults, work)), SEMEL_FUZZ_NO_REDUCE="1")
     results = []
     for number in range(first, len(faults))[:count]:
