@@ -117,3 +117,8 @@ static T van_leer(T left, T right) { return left * right <= 0 ? 0 : 2 * left * r
 STENCIL(slope_limiter) {
   for (int i = 2; i < n - 1; i++) x[i] = SLOPE(i) - SLOPE(i - 1);
 }
+
+// EXPECT edge_chosen_by_a_test: exp 2 -> 1
+STENCIL(edge_chosen_by_a_test) {
+  for (int i = 0; i < n; i++) x[i] = exp(a[i]) - exp(a[i == 0 ? 0 : i - 1]);
+}

@@ -104,3 +104,10 @@ STENCIL(inside_a_time_loop) {
     from = to, to = old;
   }
 }
+
+// EXPECT clamped_indices: exp 4 -> 1
+STENCIL(clamped_indices) {
+#define CLAMPED(j, i) FLAT(MIN(MAX(j, 0), m - 1), MIN(MAX(i, 0), n - 1))
+  for (int j = 0; j < m; j++)
+    for (int i = 0; i < n; i++) x[j * n + i] = CROSS(CLAMPED);
+}

@@ -1,14 +1,36 @@
 // C++ accessors, containers, iterators and lambdas.
 // For LLVM 19 a call that may set errno may change any memory, the members of a class included.
-// RUN: stencils --rank 2 --overlap clang++ -std=c++20 -O3 %s
+// RUN: stencils --rank 2 --overlap --errors clang++ -std=c++20 -O3 %s
 // RUN: stencils --rank 2 --overlap clang++ -std=c++20 -O2 -g %s
-#include "Inputs/grid.h"
+#include "Inputs/stencil.h"
 #include <algorithm>
 #include <span>
 #include <vector>
 
+template <class Index> class Grid {
+public:
+  Grid(const T *values, int width, int height) : values_(const_cast<T *>(values)), width_(width), height_(height) {}
+  T &operator()(Index x, Index y) const { return values_[y * width_ + x]; }
+  Index width() const { return width_; }
+  Index height() const { return height_; }
+
+private:
+  T *values_;
+  Index width_, height_;
+};
+
+template <class Index> HELPER void gradient(const Grid<Index> &u, const Grid<Index> &out) {
+  const auto at = [&](Index x, Index y) { return exp(u(x, y)); };
+  for (Index y = 1; y + 1 < u.height(); ++y)
+    for (Index x = 1; x + 1 < u.width(); ++x) out(x, y) = at(x + 1, y) - at(x - 1, y) + at(x, y + 1) - at(x, y - 1);
+}
+
 // EXPECT-22 size_t_accessor: exp 4 -> 1
 STENCIL(size_t_accessor) { gradient<size_t>({a, n, m}, {x, n, m}); }
+
+// The call may set errno, which is an int, and so for all the compiler knows may change the grid's size.
+// EXPECT-22 int_accessor: exp 4 -> 1
+STENCIL(int_accessor) { gradient<int>({a, n, m}, {x, n, m}); }
 
 HELPER void differences(const std::vector<T> &in, std::vector<T> &out) {
   for (size_t i = 1; i < in.size(); ++i) out[i] = exp(in[i]) - exp(in[i - 1]);

@@ -26,3 +26,10 @@ STENCIL(planes_of_different_heights) {
     for (int j = 1; j < m - k % 3; j++)
       for (int i = 1; i < n; i++) x[(k * m + j) * n + i] = SQUARE(k) + SQUARE(k - 1);
 }
+
+// EXPECT star: exp 6 -> 1
+// ROWS star: exp 6 -> <= 3
+// DEFAULT star: exp <= 1.3
+STENCIL(star) {
+  INTERIOR x[(k * m + j) * n + i] = F(k, j, i + 1) - F(k, j, i - 1) + F(k, j + 1, i) - F(k, j - 1, i) + F(k + 1, j, i) - F(k - 1, j, i);
+}
