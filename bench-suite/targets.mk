@@ -1,9 +1,9 @@
-# make demo | bench.  BENCH_FLAGS are those of bench-suite/bench.
+# make demo | bench | pass-effects.  BENCH_FLAGS are those of bench-suite/bench.
 BENCH_PACKAGES = $(RUN_PACKAGES) gcc gfortran
 # What scripts/get-sources needs for the third-party loops.
 BENCH_PACKAGES += dpkg-dev xz-utils python3-venv
 
-.PHONY: demo bench
+.PHONY: demo bench pass-effects
 
 demo:
 	@scripts/ensure-packages $(RUN_PACKAGES)
@@ -14,3 +14,10 @@ bench:
 	@scripts/ensure-packages $(BENCH_PACKAGES)
 	$(MAKE) build
 	bench-suite/bench $(BENCH_FLAGS)
+
+# The default pipeline, then each scalar pass alone.
+EFFECTS ?= '' none,reassoc none,gvn none,vdcm none,expand none,osr none,relief
+pass-effects:
+	@scripts/ensure-packages $(BENCH_PACKAGES) valgrind
+	$(MAKE) build
+	bench-suite/pass-effects $(EFFECTS)

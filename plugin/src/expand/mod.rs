@@ -30,7 +30,7 @@ use survey::Survey;
 use crate::llvm::{Function, Position, Remark, Value};
 use crate::numbering::{self, NodeId};
 use crate::options::{Kind, Options, Parameter};
-use crate::passes::Pass;
+use crate::passes::{self, Pass};
 use crate::pressure::Machine;
 
 pub const PASS: Pass = Pass {
@@ -107,7 +107,8 @@ struct Candidate {
 
 fn run(function: &Function, options: &Options) {
     // Threads that part earlier might not meet again at a convergent operation.
-    if function.has_attribute("convergent") || !numbering::applies_to(function) {
+    if function.has_attribute("convergent") || !numbering::applies_to(function) || !passes::can_analyse_loops(function)
+    {
         return;
     }
     let (k, size) = (options.number("k").unwrap_or(DEFAULT_K) as u32, function.size());

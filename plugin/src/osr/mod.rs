@@ -23,7 +23,7 @@ use reduce::Reducer;
 
 use crate::llvm::{Function, Position, Remark};
 use crate::options::{Kind, Options, Parameter};
-use crate::passes::Pass;
+use crate::passes::{self, Pass};
 
 pub const PASS: Pass = Pass {
     name: "semel-osr",
@@ -33,7 +33,7 @@ pub const PASS: Pass = Pass {
         Parameter { name: "no-lftr", kind: Kind::Flag, help: "keep the loops' exit tests" },
     ],
     position: Position::Last,
-    on_by_default: false,
+    on_by_default: true,
     run,
 };
 
@@ -44,7 +44,7 @@ const BUDGET: (usize, usize) = (1 << 12, 8);
 fn run(function: &Function, options: &Options) {
     let force = options.flag("force");
     // A second return from `setjmp` would not restore a new variable along with the one that it follows.
-    if function.calls_returns_twice() || !force && function.wants_small_code() {
+    if function.calls_returns_twice() || !force && function.wants_small_code() || !passes::can_analyse_loops(function) {
         return;
     }
     divide::run(function, force);

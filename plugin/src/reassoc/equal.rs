@@ -10,9 +10,9 @@ use crate::OrderedMap;
 use crate::llvm::{Block, Function, Opcode, Remark, Value};
 
 pub fn merge_operands(function: &Function) {
-    let mut leaders = OrderedMap::default();
+    let (mut leaders, finished) = (OrderedMap::default(), super::finished_blocks(function));
     for block in function.reverse_postorder() {
-        if !super::is_finished(function, function.loop_of(block)) {
+        if !finished.contains(&block) {
             number(block, &mut leaders);
         }
     }

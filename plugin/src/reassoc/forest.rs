@@ -82,11 +82,11 @@ impl<'f> Forest<'f> {
             }
         }
         let mut forest = Self { function, survey, trees: Vec::new(), by_root: FxHashMap::default(), rules, extensions };
-        let mut taken = FxHashSet::default();
+        let (mut taken, finished) = (FxHashSet::default(), super::finished_blocks(function));
         for &(root, site) in forest.survey.instructions.iter().rev() {
             if let Some(operation) = Operation::of(root)
                 && !taken.contains(&root)
-                && !super::is_finished(function, site.within)
+                && !finished.contains(&site.block)
                 && let Some(tree) = forest.flatten(root, site, operation)
             {
                 taken.extend(tree.nodes[1..].iter().copied());

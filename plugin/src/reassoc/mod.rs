@@ -16,6 +16,7 @@ mod draft;
 mod equal;
 mod factor;
 mod forest;
+mod lanes;
 mod operation;
 mod profit;
 mod rank;
@@ -27,11 +28,12 @@ use draft::Purpose;
 use forest::{Forest, Rules};
 use operation::{Operation, is_float};
 use profit::{Change, Plan};
+use rustc_hash::FxHashSet;
 
-use crate::OrderedMap;
-use crate::llvm::{Function, Loop, Position, Remark, Value};
+use crate::llvm::{Block, Function, Position, Remark, Value};
 use crate::options::{Kind, Options, Parameter};
-use crate::passes::Pass;
+use crate::passes::{self, Pass};
+use crate::{OrderedMap, OrderedSet};
 
 pub const PASS: Pass = Pass {
     name: "semel-reassoc",
@@ -48,7 +50,7 @@ pub const PASS: Pass = Pass {
 /// How often numbering and regrouping take turns. Each turn sees through one more level of nested operations.
 const MAX_ROUNDS: usize = 6;
 /// The pairs of terms that a function's searches may examine: a constant, and so many for each instruction.
-const SEARCH_BUDGET: (usize, usize) = (1 << 17, 64);
+const SEARCH_BUDGET: (usize, usize) = (1 << 17, 4);
 
 #[derive(Clone, Copy)]
 enum Phase {
@@ -58,7 +60,7 @@ enum Phase {
 }
 
 fn run(function: &Function, options: &Options) {
-    if !has_nested_operations(function) {
+    if !has_nested_operations(function) || !passes::can_analyse_loops(function) {
         return;
     }
     let mut phases = Vec::new();
@@ -101,9 +103,17 @@ fn has_nested_operations(function: &Function) -> bool {
     instructions.any(|outer| is_operation(outer) && outer.operands().any(is_operation))
 }
 
-/// `semel-esr` has chosen the shape of this loop's arithmetic.
-fn is_finished(function: &Function, within: Option<Loop>) -> bool {
-    within.is_some_and(|within| crate::esr::is_done(function, within))
+/// The nests in which `semel-esr` has chosen the shape of the arithmetic, and the blocks that compute their bounds.
+fn finished_blocks(function: &Function) -> FxHashSet<Block> {
+    let done = function.loops().into_iter().filter(|&each| crate::esr::is_done(function, each));
+    let nests: OrderedSet<_> = done.filter_map(|inner| inner.ancestry(function).last()).collect();
+    let mut blocks = FxHashSet::default();
+    for nest in nests {
+        let mut above = std::iter::successors(Some(nest.header), |&block| function.immediate_dominator(block));
+        above.all(|block| blocks.insert(block));
+        blocks.extend(nest.blocks(function));
+    }
+    blocks
 }
 
 fn decide(forest: &Forest, phase: Phase, budget: &mut usize) -> Plan {

@@ -1,6 +1,7 @@
 //! Chooses among drafts. Every draft is correct; one is taken only if the code that it adds runs less than the code
 //! that dies with it. A shared instruction that stays alive earns nothing, so no draft gains by hiding one.
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 use std::fmt;
 
@@ -8,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::{Action, Draft, Operand, Purpose};
 use super::forest::{Forest, TreeId};
+use super::lanes;
 use super::operation::Operation;
 use crate::llvm::{Function, Loop, Opcode, RegisterClass, Value};
 use crate::pressure::Pressure;
@@ -29,6 +31,7 @@ pub enum Declined {
     Induction,
     Registers,
     Size,
+    Lanes,
 }
 
 impl fmt::Display for Declined {
@@ -38,6 +41,7 @@ impl fmt::Display for Declined {
             Self::Depth => "not factored: the result would be ready later",
             Self::Induction => "not regrouped: arithmetic on counters is left to strength reduction",
             Self::Registers => "not regrouped: the loop has no register for another invariant",
+            Self::Lanes => "not regrouped: the vectoriser can compute these side by side",
             Self::Size => "not regrouped: it would grow code that is cold or optimised for size",
         })
     }
@@ -71,11 +75,14 @@ pub fn choose(forest: &Forest, drafts: Vec<Draft>, budget: &mut usize) -> Plan {
     changes.sort_by(|a, b| b.gain.total_cmp(&a.gain));
     let (mut plan, mut claimed) = (Plan::default(), FxHashSet::<TreeId>::default());
     let mut registers = Registers { free: FxHashMap::default(), budget };
+    let lanes = LazyCell::new(|| lanes::trees(forest));
     for change in changes {
         if change.dying.iter().any(|tree| claimed.contains(tree)) {
             continue;
         }
-        match change.check(forest).and_then(|()| registers.reserve(forest, &change)) {
+        let is_lane = change.draft.purpose == Purpose::Share && change.dying.iter().any(|tree| lanes.contains(tree));
+        let verdict = if is_lane { Err(Declined::Lanes) } else { change.check(forest) };
+        match verdict.and_then(|()| registers.reserve(forest, &change)) {
             Ok(()) => {
                 claimed.extend(&change.dying);
                 plan.changes.push(change);

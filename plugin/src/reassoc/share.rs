@@ -13,6 +13,9 @@ use crate::{OrderedMap, OrderedSet};
 
 /// The most trees that are searched together.
 const WINDOW: usize = 64;
+/// Where a tree has more terms than this, the search sees only two of the atoms that stand in the same trees with the
+/// same weights. The rest follow the first.
+const WIDE: usize = 48;
 
 type Member<'a> = (TreeId, &'a Form);
 
@@ -66,21 +69,36 @@ fn occurrences(members: &[Member]) -> FxHashMap<Atom, usize> {
     counts
 }
 
+fn leaders(members: &[Member]) -> OrderedMap<Atom, Atom> {
+    if members.iter().all(|(_, form)| form.terms.len() <= WIDE) {
+        return OrderedMap::default();
+    }
+    let mut places = OrderedMap::<Atom, Vec<(usize, u64)>>::default();
+    for (member, (_, form)) in members.iter().enumerate() {
+        form.terms.iter().for_each(|&(atom, weight)| places.entry(atom).or_default().push((member, weight.to_bits())));
+    }
+    let mut alike = OrderedMap::<_, Vec<Atom>>::default();
+    places.iter().filter(|(_, at)| at.len() > 1).for_each(|(&atom, at)| alike.entry(at).or_default().push(atom));
+    alike.values().flat_map(|atoms| atoms.iter().skip(2).map(|&atom| (atom, atoms[0]))).collect()
+}
+
 /// The cliques of some trees, of which each dominates the next.
 struct Search<'a> {
     members: &'a [Member<'a>],
     operation: Operation,
-    /// The atoms that occur in more than one member; the search sees no others.
+    /// The atoms that the search sees, each of which occurs in more than one member.
     atoms: OrderedSet<Atom>,
+    /// The other such atoms, each with the one that it follows.
+    leaders: OrderedMap<Atom, Atom>,
     sums: Sums,
 }
 
 impl<'a> Search<'a> {
     fn run(forest: &Forest, members: &'a [Member<'a>], budget: &mut usize) -> Option<Self> {
-        let counts = occurrences(members);
+        let (counts, leaders) = (occurrences(members), leaders(members));
         let mut atoms = OrderedSet::default();
         let mut number = |&(atom, weight): &Term| {
-            let operand = (counts[&atom] > 1).then(|| atoms.insert_full(atom).0)?;
+            let operand = (counts[&atom] > 1 && !leaders.contains_key(&atom)).then(|| atoms.insert_full(atom).0)?;
             Some(affinity::Term { operand, at: Offset::ZERO, weight: weight.into() })
         };
         let given = members.iter().map(|(_, form)| form.terms.iter().filter_map(&mut number).collect()).collect();
@@ -88,7 +106,13 @@ impl<'a> Search<'a> {
         let is_real = first.operation == Operation::Add && is_float(first.root.ty());
         let numbers = if is_real { Numbers::Real { tolerance: 0.0 } } else { Numbers::Whole };
         let mut sums = Sums::new(numbers, vec![Levels::NONE; atoms.len()], given);
-        sums.share_cliques(Levels::NONE, budget).then_some(Self { members, operation: first.operation, atoms, sums })
+        sums.share_cliques(Levels::NONE, budget).then_some(Self {
+            members,
+            operation: first.operation,
+            atoms,
+            leaders,
+            sums,
+        })
     }
 
     /// The members that hold parts, grouped by the parts that link them. Each group stands or falls alone.
@@ -114,7 +138,8 @@ impl<'a> Search<'a> {
             drafter.turn_to(id);
             drafter.restrict(form.flags);
             let mut terms = self.terms(member, &mut drafter, &mut parts);
-            let private = form.terms.iter().filter(|term| !self.atoms.contains(&term.0));
+            let private =
+                form.terms.iter().filter(|term| !self.atoms.contains(&term.0) && !self.leaders.contains_key(&term.0));
             terms.extend(private.map(|&(atom, weight)| (drafter.atom(atom), weight)));
             let result = drafter.combine(self.operation, terms);
             drafter.conclude(result);
@@ -127,7 +152,12 @@ impl<'a> Search<'a> {
         let mut terms = Vec::new();
         for term in &self.sums.sums[sum] {
             let operand = match self.sums.part(term.operand) {
-                None => drafter.atom(self.atoms[term.operand]),
+                None => {
+                    let atom = self.atoms[term.operand];
+                    let followers = self.leaders.iter().filter(|&(_, &leader)| leader == atom);
+                    terms.extend(followers.map(|(&follower, _)| (drafter.atom(follower), term.weight.number)));
+                    drafter.atom(atom)
+                }
                 Some(part) if parts.contains_key(&part) => parts[&part],
                 Some(part) => {
                     let inner = self.terms(part, drafter, parts);
