@@ -46,12 +46,15 @@ pub struct Rule {
     pub twins: SmallVec<[(NodeId, NodeId); 2]>,
 }
 
+/// A fact at the end of an edge, and what makes it hold.
+pub type Derivation = (FactId, Vec<Rule>);
+
 #[derive(Default)]
 pub struct Demand {
     /// By block: its computation, and what makes that redundant.
     pub goals: FxHashMap<BlockId, (NodeId, Vec<Rule>)>,
-    /// By edge: what makes each fact hold at its end.
-    pub edges: FxHashMap<(BlockId, BlockId), Vec<(FactId, Vec<Rule>)>>,
+    /// By the two blocks of an edge.
+    pub edges: FxHashMap<(BlockId, BlockId), Vec<Derivation>>,
 }
 
 /// A fact that is still to be taken across one edge into its block.
