@@ -13,7 +13,7 @@ T = TypeVar("T")
 LARGEST_INPUT, LARGEST_EXACT = 8, 1 << 18
 MAX_NODES = 130
 ODD_TYPES = (("unsigned __int128", "unsigned _BitInt(24)", "unsigned _BitInt(40)"), ("long double", "_Float16"))
-LIBRARY = ("sqrt", "sqrt", "sqrt", "cos", "sin", "exp", "log", "log", "tanh", "acos", "pow", "atan2", "hypot")
+LIBRARY = (*["sqrt", "log"] * 3, "cos", "sin", "exp", "tanh", "acos", "pow", "atan2", "hypot")
 
 
 def magnitude(node: Node) -> float:
@@ -46,6 +46,7 @@ class Inventor:
         self.may_overlap = self.chance(0.2 if fortran else 0.7)
         self.in_place = self.rarely(0.15)
         self.functions = self.random.sample(LIBRARY, self.pick({1: 3, 2: 2}))
+        self.call_weight = self.pick({8: 2, 100: 1})
 
     def chance(self, probability: float) -> bool:
         return self.random.random() < probability
@@ -122,7 +123,7 @@ class Inventor:
         if not self.is_float:
             kinds |= {"^": 1, "&": 0.4, "|": 0.4, ">>": 1, "narrow": 1, "guarded": 1.5, "odd": 1, "distance": 0.7}
         else:
-            kinds |= {"call": 1.5} if self.exact else {"call": 8, "/": 3, "narrow": 0.5, "fmax": 0.5}
+            kinds |= {"call": 1.5} if self.exact else {"call": self.call_weight, "/": 3, "narrow": 0.5, "fmax": 0.5}
         op = self.pick(kinds)
         first = self.part(depth - 1)
         second = self.part(depth - 1) if self.chance(0.3) else self.leaf()
@@ -234,6 +235,9 @@ class Inventor:
 
     def between_rows(self) -> tuple[Node, ...]:
         """What an enclosing loop does besides running the loop inside it."""
+        if self.chance(0.06):  # a stencil of its own, which competes for the buffers
+            stencil = self.store("q", self.stencil(self.part(1)))
+            return (Node("sibling", (stencil,)),) if size(stencil) <= MAX_NODES // 2 else ()
         if not self.rarely(0.25):
             return ()
         store = self.store(self.pick({"a": 2, "b": 1, "o": 2, "q": 2, "w": 1}), self.part(1), self.offset(2))
