@@ -108,10 +108,7 @@ pub fn allows(analysis: &Analysis, schedule: &Schedule) -> bool {
 /// The fewest iterations with which every value that the schedule computes is one that the original computes.
 pub fn min_trips(analysis: &Analysis, schedule: &Schedule) -> u64 {
     let for_channel = |channel: &super::schedule::Channel| {
-        let mut points: Vec<_> = channel.uses.iter().map(|(_, at)| at[0]).chain([channel.lead.at[0]]).collect();
-        points.sort_unstable();
-        let gap = points.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0);
-        if channel.has_buffer() { channel.extent().1 - channel.extent().0 } else { gap }
+        if channel.has_buffer() { channel.extent().1 - channel.extent().0 } else { channel.widest_gap() }
     };
     let function = analysis.nest.function;
     let rests_on_walk = |&each: &_| errno::walks_past(&analysis.streams, each) && function.may_be_errno(each);

@@ -73,6 +73,11 @@ impl Footprint {
             (each * most.unwrap_or(fitting) + fixed).next_multiple_of(buffers::ALIGNMENT)
         };
         let capacity = (!shapes.is_empty() && most.is_none()).then_some(fitting);
+        // A short last piece would make calls that only the piece before needs, and set errno out of turn.
+        let has_gaps = plan.schedule.channels.iter().any(|channel| channel.has_buffer() && channel.widest_gap() > 1);
+        if reach == 0 && capacity.is_some() && analysis.errno == Errno::Replayed && has_gaps {
+            return Err(Declined::ErrnoObserved);
+        }
         Ok(Self { shapes, bytes: room.start..room.start + used, capacity })
     }
 }
@@ -160,7 +165,7 @@ pub fn apply(
         rewriter.remove_old_instructions();
         (fallback, rings.into_iter().flat_map(|rings| rings.slots).chain(failed).collect::<Vec<_>>())
     });
-    if reach > 0 {
+    if !footprint.shapes.is_empty() {
         arena.reserve(nest.inner().header, Loop { header: outlines[reach].header }, footprint.bytes.end, fallback);
     }
     function.promote_slots(&slots);

@@ -93,6 +93,13 @@ impl Channel {
             .fold((self.lead.at[0], self.lead.at[0]), |(low, high), slot| (low.min(slot.low), high.max(slot.high)))
     }
 
+    /// The most iterations between neighbours among the lead and the uses.
+    pub fn widest_gap(&self) -> i32 {
+        let mut points: Vec<_> = self.uses.iter().map(|(_, at)| at[0]).chain([self.lead.at[0]]).collect();
+        points.sort_unstable();
+        points.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0)
+    }
+
     /// Each older slot with the next newer one, whose row it inherits.
     pub fn inheritances(&self) -> impl Iterator<Item = (Slot, Slot)> {
         self.slots.windows(2).map(|pair| (pair[0], pair[1]))

@@ -130,6 +130,13 @@ pub fn merge(trial: &mut Trial) -> Option<()> {
         return Some(());
     };
     let (nest, graph) = (&analysis.nest, &analysis.body.expressions.graph);
+    // All is set up at the fork, which an edge's loop may follow.
+    let is_there = |value: Value| {
+        !value.is_instruction() || trial.copy.defines(function, value) || function.dominates(value, trial.fork)
+    };
+    if !nest.body.iter().flat_map(|each| each.operands()).all(is_there) {
+        return Some(());
+    }
     let mut outline = Outline::of(function, trial.copy)?;
     function.edit(|editor| {
         let build = Builder { function, editor };

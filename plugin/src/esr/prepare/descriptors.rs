@@ -66,6 +66,7 @@ fn find(trial: &Trial) -> Option<Invariants> {
                     if !is_available(later) || !each.ty().is_integer() && !each.ty().is_pointer() {
                         continue;
                     }
+                    let later = found.phis.iter().find(|(phi, ..)| *phi == later).map_or(later, |&(_, first, _)| first);
                     found.phis.push((each, first, later));
                     hoisted.insert(each);
                     continue;
@@ -167,6 +168,11 @@ pub fn hoist(trial: &mut Trial) -> Option<()> {
         let build = Builder { function, editor };
         let mut guard = Guard::before(build, &nest, trial.fork);
         guard.require_assumptions();
+        if !tests.is_empty() {
+            // A bound that a store will change may be so large that the range of the stores wraps.
+            let most = function.evolution().constant(nest.trips.ty(), 1 << (nest.trips.ty().bits() / 2));
+            guard.require_that(nest.trips, Predicate::ULE, most);
+        }
         tests.iter().for_each(|test| _ = guard.require_apart(test));
         guard.take(0).inspect(|&condition| trial.require(build, condition));
     });
