@@ -1,4 +1,5 @@
 #include "function.h"
+#include "numbered.h"
 #include "semel-plugin/src/llvm/function.rs.h"
 #include "llvm/ADT/PostOrderIterator.h"
 #include "llvm/Analysis/AliasAnalysis.h"
@@ -49,7 +50,13 @@ void Function::invalidate(bool cfg) const {
 }
 
 llvm::PreservedAnalyses Function::preserved() const {
-  return changed ? after_change(changed_cfg) : llvm::PreservedAnalyses::all();
+  if (!changed)
+    return llvm::PreservedAnalyses::all();
+  llvm::PreservedAnalyses kept = after_change(changed_cfg);
+  // Each edit has dropped the mark, so one that is there was made after the last.
+  if (numbered_mark(*this))
+    kept.preserve<NumberedAnalysis>();
+  return kept;
 }
 
 rust::Vec<Block> Function::blocks() const { return collected<Block>(llvm::make_pointer_range(F)); }

@@ -2,7 +2,14 @@
 
 namespace semel {
 
-rust::Vec<Value> Block::instructions() const { return collected<Value>(llvm::make_pointer_range(*raw)); }
+rust::Vec<Value> Block::instructions() const {
+  rust::Vec<Value> out;
+  out.reserve(raw->size());
+  for (llvm::Instruction &instruction : *raw)
+    out.push_back(Value(&instruction));
+  return out;
+}
+
 rust::Vec<Value> Block::phis() const { return collected<Value>(llvm::make_pointer_range(raw->phis())); }
 rust::Vec<Block> Block::successors() const { return collected<Block>(llvm::successors(raw)); }
 rust::Vec<Block> Block::predecessors() const { return collected<Block>(llvm::predecessors(raw)); }

@@ -14,7 +14,9 @@ std::unique_ptr<MemoryQueries> new_memory_queries(const Function &function) {
 }
 
 llvm::BatchAAResults &MemoryQueries::aliases() const {
-  if (!batch)
+  // The batch remembers every pair that it has compared, so in a huge function it starts afresh now and then.
+  constexpr size_t QueriesPerBatch = 1 << 14;
+  if (queries++ % QueriesPerBatch == 0)
     batch = std::make_unique<llvm::BatchAAResults>(function.aliases());
   return *batch;
 }

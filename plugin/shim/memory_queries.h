@@ -11,6 +11,7 @@ namespace semel {
 class MemoryQueries {
   const Function &function;
   mutable std::unique_ptr<llvm::BatchAAResults> batch;
+  mutable size_t queries = 0;
   /// By alias scope, its declarations that lie on a cycle.
   using Declarations = llvm::DenseMap<const llvm::Metadata *, llvm::SmallVector<llvm::Instruction *, 1>>;
   mutable std::optional<Declarations> repeated;

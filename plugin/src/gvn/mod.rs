@@ -49,16 +49,20 @@ fn run(function: &Function, options: &Options) {
         "block" => _ = remove(function, method, Scope::Block),
         "extended" => _ = remove(function, method, Scope::Extended),
         "dominator" => _ = remove(function, method, Scope::Dominator),
-        _ => vdcm::eliminate(function, remove(function, method, Scope::Dominator), Reach::Available),
+        _ => {
+            vdcm::eliminate(function, remove(function, method, Scope::Dominator), Reach::Available);
+            function.mark_numbered(method as u8);
+        }
     }
 }
 
 /// A function from which the redundancy within some scope has been removed.
+#[derive(Default)]
 pub struct Numbered {
     /// The function as it is now, if it did not change.
     pub program: Option<Program>,
     /// For the instructions that are congruent to an earlier one, a name that they share with it.
-    pub congruent: FxHashMap<Value, Value>,
+    pub congruent: Option<FxHashMap<Value, Value>>,
 }
 
 /// Numbers the function and removes what is redundant within the scope.
@@ -68,7 +72,7 @@ pub fn remove(function: &Function, method: Method, scope: Scope) -> Numbered {
     let plan = removal::plan(function, &mut program, &numbering, scope);
     let remains = |&id: &NodeId| numbering.number[id] != id && !plan.replaced.contains_key(&id);
     let named = |id: NodeId| (program.nodes[id].value, program.nodes[numbering.number[id]].value);
-    let congruent = program.instructions().filter(remains).map(named).collect();
+    let congruent = Some(program.instructions().filter(remains).map(named).collect());
     let changed = plan.apply(function, &program, |id| numbering.number[id]);
     let shrunk = plan.replaced.keys().map(|&id| &program.nodes[id]).filter(|node| node.kind == numbering::Kind::Phi);
     let headers = shrunk.filter(|node| program.cfg.is_header(node.block)).map(|node| program.cfg.blocks[node.block]);

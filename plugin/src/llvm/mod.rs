@@ -15,6 +15,7 @@ mod function;
 mod ir;
 mod loops;
 pub mod memory;
+mod numbered;
 pub mod registers;
 mod registration;
 pub mod simplify;

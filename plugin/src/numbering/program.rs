@@ -118,8 +118,10 @@ pub struct Program {
 impl Program {
     pub fn read(function: &Function) -> Self {
         let cfg = Cfg::new(function).with_edge_blocks();
-        let ids = FxHashMap::with_capacity_and_hasher(cfg.len() * 6, Default::default());
-        let mut program = Self { cfg, nodes: IndexVec::new(), bodies: IndexVec::new(), slots: Vec::new(), ids };
+        let room = function.size() * 3 / 2;
+        let ids = FxHashMap::with_capacity_and_hasher(room, Default::default());
+        let (nodes, bodies) = (IndexVec::with_capacity(room), IndexVec::with_capacity(cfg.len()));
+        let mut program = Self { cfg, nodes, bodies, slots: Vec::with_capacity(room * 2), ids };
         let mut variants = Variants::default();
         for block in program.cfg.ids() {
             let mut body = Body { nodes: program.nodes.len()..program.nodes.len(), ..Body::default() };

@@ -378,6 +378,17 @@ impl<'a> Sweeper<'a> {
             return None;
         }
         let values: SmallVec<[Value; 4]> = operands.iter().map(|&operand| self.program.nodes[operand].value).collect();
+        // Half of all instructions are loads and fields, which only a constant address can simplify.
+        let is_hopeless = match self.program.nodes[id].value.opcode() {
+            Opcode::Load => !values[0].is_constant(),
+            Opcode::GetElementPtr => {
+                !values[0].is_constant() && values[values.len() - 1].as_integer().is_some_and(|last| last != 0)
+            }
+            _ => false,
+        };
+        if is_hopeless {
+            return None;
+        }
         let simpler = self.function.simplified(self.program.nodes[id].value, &values);
         self.is_irreducible[id] |= is_unchanged && simpler.is_none();
         let simpler = self.program.intern(simpler?);

@@ -53,18 +53,23 @@ fn run(function: &Function, options: &Options) {
         return;
     }
     match Method::named(options.choice("numbering")) {
+        // semel-gvn has just removed all that another numbering would.
+        Some(method) if function.is_numbered(method as u8) => eliminate(function, Numbered::default(), Reach::Partial),
         Some(method) => eliminate(function, gvn::remove(function, method, Scope::Dominator), Reach::Partial),
-        None => eliminate(function, Numbered { program: None, congruent: Default::default() }, Reach::Lexical),
+        None => eliminate(function, Numbered::default(), Reach::Lexical),
     }
 }
 
 /// Each step is an edit of its own, because alias analysis must see the addresses that the step before left.
 pub fn eliminate(function: &Function, numbered: Numbered, reach: Reach) {
     let mut program = numbered.program.unwrap_or_else(|| Program::read(function));
-    let (plan, values) = motion::plan(function, &mut program, &numbered.congruent, reach);
-    let changed = plan.apply(function, &program, |id| values.class(id));
+    if reach == Reach::Lexical || program.cfg.predecessors.iter().any(|edges| edges.len() > 1) {
+        let (plan, values) = motion::plan(function, &mut program, numbered.congruent.as_ref(), reach);
+        if plan.apply(function, &program, |id| values.class(id)) {
+            program = Program::read(function);
+        }
+    }
     if reach != Reach::Lexical {
-        let mut program = if changed { Program::read(function) } else { program };
         translate::plan(function, &mut program, reach).apply(function, &program, |id| id);
     }
 }

@@ -27,7 +27,7 @@ struct Mover<'a> {
 pub fn plan(
     function: &Function,
     program: &mut Program,
-    congruent: &FxHashMap<Value, Value>,
+    congruent: Option<&FxHashMap<Value, Value>>,
     reach: Reach,
 ) -> (Plan, Values) {
     let values = Values::new(program, congruent, reach);

@@ -8,14 +8,14 @@ use super::Reach;
 use crate::OrderedMap;
 use crate::cfg::{BlockId, Dominators};
 use crate::llvm::Value;
-use crate::numbering::{Expression, Kind, NodeId, Plan, Program};
+use crate::numbering::{Expression, Kind, NodeId, Op, Plan, Program};
 
 /// One operation on the same values; or one location, whose contents change.
 pub struct Term {
     /// In program order, as are `computations`.
-    pub occurrences: Vec<NodeId>,
+    pub occurrences: SmallVec<[NodeId; 2]>,
     /// The occurrences, and the stores to the location.
-    pub computations: Vec<NodeId>,
+    pub computations: SmallVec<[NodeId; 2]>,
 }
 
 pub struct Values {
@@ -28,19 +28,26 @@ pub struct Values {
 
 impl Values {
     /// `congruent` is the outcome of a numbering. Without one, instructions that are spelt alike share a name.
-    pub fn new(program: &Program, congruent: &FxHashMap<Value, Value>, reach: Reach) -> Self {
+    pub fn new(program: &Program, congruent: Option<&FxHashMap<Value, Value>>, reach: Reach) -> Self {
         let mut class: IndexVec<NodeId, NodeId> = program.nodes.indices().collect();
-        let mut first_named: FxHashMap<Value, Option<NodeId>> = congruent.values().map(|&name| (name, None)).collect();
+        let names = congruent.into_iter().flat_map(FxHashMap::values);
+        let mut first_named: FxHashMap<Value, Option<NodeId>> = names.map(|&name| (name, None)).collect();
         let mut first_spelt = FxHashMap::default();
         let mut members: FxHashMap<NodeId, Vec<NodeId>> = FxHashMap::default();
         for id in program.instructions() {
             let node = &program.nodes[id];
-            if let (Reach::Lexical, Kind::Pure(op)) = (reach, node.kind) {
-                let operands: Vec<_> = program.operands(id).iter().map(|&operand| class[operand]).collect();
-                class[id] = *first_spelt.entry((op, operands)).or_insert(id);
-            } else if let Some(first) = first_named.get_mut(congruent.get(&node.value).unwrap_or(&node.value)) {
-                class[id] = *first.get_or_insert(id);
-            }
+            let mut operands = program.operands(id).iter().map(|&operand| class[operand]);
+            class[id] = match (congruent, node.kind) {
+                (Some(congruent), _) => {
+                    let first = first_named.get_mut(congruent.get(&node.value).unwrap_or(&node.value));
+                    first.map_or(id, |first| *first.get_or_insert(id))
+                }
+                (None, Kind::Pure(op)) => *first_spelt.entry(spelling(op, operands, reach)).or_insert(id),
+                (None, Kind::Phi) if reach != Reach::Lexical && !program.cfg.is_header(node.block) => {
+                    operands.next().filter(|&first| first < id && operands.all(|other| other == first)).unwrap_or(id)
+                }
+                (None, _) => id,
+            };
             if class[id] != id {
                 members.entry(class[id]).or_insert_with(|| vec![class[id]]).push(id);
             }
@@ -105,16 +112,14 @@ impl Values {
         plan: &Plan,
         reach: Reach,
     ) -> impl Iterator<Item = Term> + use<> {
-        let mut terms: OrderedMap<Expression<NodeId>, SmallVec<[NodeId; 2]>> = OrderedMap::default();
+        let mut terms: OrderedMap<Expression<NodeId>, SmallVec<[NodeId; 2]>> =
+            OrderedMap::with_capacity_and_hasher(nodes.len(), Default::default());
         for &id in nodes {
             let operands = program.operands(id).iter().map(|&operand| self.class[plan.resolve(operand)]);
             let expression = match program.nodes[id].kind {
                 Kind::Store(_) if reach == Reach::Lexical => continue,
                 Kind::Store(load) => Expression::new(load, operands.skip(1)),
-                Kind::Pure(op) | Kind::Read(op) if reach == Reach::Lexical => {
-                    Expression { op, operands: operands.collect() }
-                }
-                Kind::Pure(op) | Kind::Read(op) => Expression::new(op, operands),
+                Kind::Pure(op) | Kind::Read(op) => spelling(op, operands, reach),
                 Kind::Leaf | Kind::Phi | Kind::Other => continue,
             };
             terms.entry(expression).and_modify(|same| same.push(id)).or_insert(smallvec![id]);
@@ -122,7 +127,7 @@ impl Values {
         let is_occurrence = |&id: &NodeId| !matches!(program.nodes[id].kind, Kind::Store(_));
         let term = |all: SmallVec<_>| Term {
             occurrences: all.iter().copied().filter(is_occurrence).collect(),
-            computations: all.into_vec(),
+            computations: all,
         };
         terms.into_values().map(term).filter(|term| !term.occurrences.is_empty()).collect::<Vec<_>>().into_iter()
     }
@@ -143,5 +148,14 @@ impl Values {
             ranks[height].push(id);
         }
         ranks
+    }
+}
+
+/// The classic algorithm knows nothing of commutativity.
+fn spelling(op: Op, operands: impl Iterator<Item = NodeId>, reach: Reach) -> Expression<NodeId> {
+    if reach == Reach::Lexical {
+        Expression { op, operands: operands.collect() }
+    } else {
+        Expression::new(op, operands)
     }
 }
