@@ -61,3 +61,27 @@ writes:
 exit:
   ret void
 }
+
+; CHECK-LABEL: @steps_with_the_counter(
+; CHECK: latch:
+; CHECK-NEXT: %row = mul
+; REMARK: mul not moved: it steps with a loop's counter
+define void @steps_with_the_counter(i1 %c, i64 %stride, i64 %n) {
+entry:
+  br label %loop
+loop:
+  %j = phi i64 [ 0, %entry ], [ %next, %latch ]
+  br i1 %c, label %computes, label %latch
+computes:
+  %first = mul i64 %j, %stride
+  call void (...) @use(i64 %first)
+  br label %latch
+latch:
+  %row = mul i64 %j, %stride
+  call void (...) @use(i64 %row)
+  %next = add i64 %j, 1
+  %done = icmp eq i64 %next, %n
+  br i1 %done, label %exit, label %loop
+exit:
+  ret void
+}

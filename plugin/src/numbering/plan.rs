@@ -36,6 +36,7 @@ pub enum Note {
     NoRegister,
     WouldGrow,
     Folds,
+    FollowsCounter,
     RarelyRepeated,
 }
 
@@ -59,6 +60,7 @@ impl fmt::Display for Note {
             Self::NoRegister => "not hoisted: it is cheap, and the loop has no register to spare",
             Self::WouldGrow => "not moved: the code would grow",
             Self::Folds => "not moved: here it is part of another instruction, and elsewhere would be one of its own",
+            Self::FollowsCounter => "not moved: it steps with a loop's counter, which a phi would hide",
             Self::RarelyRepeated => "not moved: it is cheap, and the paths that repeat it are rare",
         })
     }

@@ -113,6 +113,9 @@ impl Mover<'_> {
                 return Err(Note::KeepsVectorising);
             }
         }
+        if !web.phis.is_empty() && !web.insertions.is_empty() && self.profit.follows_counter(value) {
+            return Err(Note::FollowsCounter);
+        }
         self.profit.check_insertions(cfg, value, &web.insertions, web.deleted.len())?;
         let left = self.function.loop_of(cfg.blocks[self.program.nodes[model].block]);
         let left =

@@ -48,6 +48,18 @@ impl<'f> Profit<'f> {
         })
     }
 
+    /// The value steps with a loop's counter. Strength reduction makes it free, unless a phi hides the pattern.
+    pub fn follows_counter(&self, value: Value) -> bool {
+        let function = self.function;
+        let is_index = matches!(
+            value.opcode(),
+            Opcode::Add | Opcode::Sub | Opcode::Mul | Opcode::Shl | Opcode::SExt | Opcode::ZExt
+        );
+        is_index
+            && value.block().is_some_and(|block| function.loop_of(block).is_some())
+            && function.evolution().of(value).is_some_and(|steps| steps.recurs_in().is_some())
+    }
+
     /// Whether copies of an instruction may go at the end of these blocks, in place of `replaced` originals.
     pub fn check_insertions(
         &mut self,
