@@ -1,6 +1,7 @@
 // Two-dimensional nests as people write them. Reuse along the row alone would leave three of the four calls.
 // RUN: stencils --rank 2 --overlap clang -O3 %s
-// RUN: stencils --rank 2 --overlap clang -O2 -g %s
+// At -O2, LLVM 19 loses track of an outer counter whose increment it has copied into both arms of a branch.
+// RUN: stencils --rank 2 --overlap %if llvm-19 %{ --prefix ALONG %} clang -O2 -g %s
 #include "Inputs/stencil.h"
 #include <stdlib.h>
 
