@@ -25,6 +25,8 @@ use crate::llvm::Flags;
 const MIN_GAIN: f64 = 1.2;
 /// The least that reuse across one more loop must add, for its buffers and its second version of the loop.
 const MIN_GAIN_PER_LEVEL: f64 = 1.15;
+/// A test of overlap before each row, in the units of `cost`.
+const TEST: f64 = 10.0;
 /// A loop of fewer iterations is told that its length is why it gains nothing.
 const SHORT_ROW: u64 = 16;
 /// The nodes and operations that the search of one form may visit; it then keeps the best that it has.
@@ -90,8 +92,9 @@ pub fn plan(
             }
         }
     }
-    // Deferring errno lets a stencil vectorise, which is a gain even where nothing is kept.
-    if analysis.errno == Errno::Deferred && analysis.streams.has_stencil() && !settings.force {
+    // Deferring errno or testing the strides lets a stencil vectorise, which is a gain even where nothing is kept.
+    let may_unblock = analysis.errno == Errno::Deferred || analysis.streams.may_be_contiguous(function);
+    if may_unblock && analysis.streams.has_stencil() && !settings.force {
         let schedule = as_written(written);
         let after = costs.estimate(&schedule);
         if after.is_vectorised && best.as_ref().is_none_or(|(least, ..)| after.total < *least) {
@@ -109,11 +112,12 @@ pub fn plan(
                 _ => Declined::Unprofitable { gain },
             });
         }
-        let repaid = (2.0 * (after.per_row - before.per_row).max(after.per_row / 2.0)
-            / (before.per_element - after.per_element))
-            .ceil() as u64;
+        let tests = analysis.overlap.tests.iter().filter(|test| test.level == 0 && test.reach <= schedule.reach());
+        let start_up = (after.per_row - before.per_row).max(after.per_row / 2.0) + TEST * tests.count() as f64;
+        let repaid = (2.0 * start_up / (before.per_element - after.per_element)).ceil() as u64;
         // Each stage has a scalar remainder of its own, which short rows cannot afford.
-        let fills_vectors = if before.is_vectorised { 4 * schedule.stages as u64 * u64::from(costs.lanes) } else { 0 };
+        let vectors = if before.is_vectorised { 4 } else { u64::from(after.is_vectorised) };
+        let fills_vectors = vectors * schedule.stages as u64 * u64::from(costs.lanes);
         min_trips = min_trips.max(repaid).max(fills_vectors);
     }
     if function.evolution().max_trips(analysis.nest.inner()).is_some_and(|most| most < min_trips) {

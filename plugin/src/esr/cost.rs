@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::errno::{self, Errno};
 use super::graph::{Graph, NodeId, Op, Ref};
 use super::schedule::{Channel, Schedule};
-use super::streams::{Source, accessed_type};
+use super::streams::{Row, Source, accessed_type};
 use super::{Analysis, Settings};
 use crate::OrderedMap;
 use crate::algo::offset::Offset;
@@ -25,6 +25,8 @@ const VECTOR_CALL: f64 = 80.0;
 const STRIDED: f64 = 3.0;
 /// A product that the back end fuses into an addition.
 const FUSED: f64 = 0.4;
+/// From the operands of a floating-point operation to its result.
+const FLOAT_LATENCY: f64 = 7.0;
 /// Reading a value that was stored a moment ago stalls.
 const STALLED_LOAD: f64 = 10.0;
 /// Moving a scalar from one register to the next, which unrolling mostly removes.
@@ -77,6 +79,8 @@ struct Prices {
     carry: Price,
     /// Of computing it from memory, once and not vectorised.
     from_scratch: f64,
+    /// How long it takes once the previous iteration has finished, if it waits for that.
+    latency: Option<f64>,
     /// The registers that one vector of it fills.
     width: f64,
     /// As a scalar, and as a vector.
@@ -90,6 +94,8 @@ pub struct Estimate {
     /// Both together, for an element of a usual row.
     pub total: f64,
     pub is_vectorised: bool,
+    /// It holds only where steps in bytes are one element, so other arrays run the original loop.
+    pub assumes_contiguous: bool,
     /// The registers that carried values take, by class.
     pub registers: OrderedMap<RegisterClass, usize>,
 }
@@ -98,6 +104,7 @@ pub struct Costs<'a, 'f> {
     analysis: &'a Analysis<'f>,
     settings: &'a Settings,
     machine: Machine<'f>,
+    may_be_contiguous: bool,
     pub lanes: u32,
     trips: f64,
     nodes: IndexVec<NodeId, Prices>,
@@ -121,7 +128,17 @@ impl<'a, 'f> Costs<'a, 'f> {
         let longest = if nest.trips.as_integer().is_some() { 4 * usual } else { usual };
         let trips = function.evolution().max_trips(nest.inner()).map_or(usual, |most| most.min(longest)) as f64;
         let machine = Machine::of(function, None);
-        let mut this = Self { analysis, settings, machine, lanes, trips, nodes: IndexVec::new(), fixed: Price::FREE };
+        let may_be_contiguous = analysis.streams.may_be_contiguous(function);
+        let mut this = Self {
+            analysis,
+            settings,
+            machine,
+            may_be_contiguous,
+            lanes,
+            trips,
+            nodes: IndexVec::new(),
+            fixed: Price::FREE,
+        };
         for node in graph.nodes.indices() {
             let prices = this.prices(graph, Ref { node, at: Offset::ZERO });
             this.nodes.push(prices);
@@ -142,11 +159,9 @@ impl<'a, 'f> Costs<'a, 'f> {
 
     fn access(&self, cost: f64, ty: Type, member: Value) -> Price {
         let Analysis { nest, streams, .. } = self.analysis;
-        let step = streams
-            .place(member)
-            .and_then(|(row, _)| streams.rows[row].source.affine())
-            .map(|(_, step)| step.as_integer());
-        let factor = match step {
+        let row = streams.place(member).map(|(row, _)| &streams.rows[row]);
+        let row = row.filter(|row| self.may_be_contiguous || row.byte_step(nest.function).is_none());
+        let factor = match row.and_then(|row| row.source.affine()).map(|(_, step)| step.as_integer()) {
             None => 2.0 * f64::from(self.lanes),
             Some(Some(step)) if step.unsigned_abs() != nest.function.size_of(ty) => STRIDED,
             // The vectoriser bets that an unknown stride is one element.
@@ -218,8 +233,24 @@ impl<'a, 'f> Costs<'a, 'f> {
         let least = if ty.bits() >= 64 { SPLICE } else { NARROW_SPLICE };
         let splice = target.splice_cost(ty, self.lanes).map(|cost| f64::from(cost).max(least * width));
         let operands = node.shape.operands.iter().map(|operand| self.nodes[operand.node].from_scratch);
+        let latency = match node.shape.op {
+            Op::Opaque(phi) if phi.opcode() == Opcode::PHI && self.is_recurrence(phi) => Some(0.0),
+            // LLVM forwards the previous iteration's store by itself, after the vectoriser.
+            Op::Element { stream, version: version @ 1.. } => {
+                let row = self.analysis.streams.first_row(stream);
+                let is_read_next =
+                    |ahead: i32| row.version(ahead) == version && row.members.iter().any(|member| member.1 == ahead);
+                row.stores().any(|(_, ahead)| is_read_next(ahead - 1)).then_some(0.0)
+            }
+            _ => {
+                let waits = node.shape.operands.iter().filter_map(|operand| self.nodes[operand.node].latency);
+                let own = if ty.is_float() { FLOAT_LATENCY } else { 1.0 };
+                waits.reduce(f64::max).map(|wait| wait + compute.scalar.max(own))
+            }
+        };
         Prices {
             compute,
+            latency,
             carry: Price { scalar: if self.settings.force { 0.01 } else { COPY }, vector: splice },
             // Operands may be shared, so their sum is only a bound.
             from_scratch: if node.varies.has(0) { compute.scalar + operands.sum::<f64>() } else { 0.0 }
@@ -230,12 +261,10 @@ impl<'a, 'f> Costs<'a, 'f> {
     }
 
     fn staying(&self) -> Price {
-        let Analysis { nest, streams, body, overlap, .. } = self.analysis;
+        let Analysis { streams, body, overlap, .. } = self.analysis;
         let mut price = Price::FREE;
         body.staying.iter().for_each(|&each| price.add(1, self.instruction(each)));
-        let is_recurrence = |&each: &Value| {
-            each.opcode() == Opcode::PHI && each.block() == Some(nest.inner().header) && !self.vectorises(each)
-        };
+        let is_recurrence = |&each: &Value| each.opcode() == Opcode::PHI && self.is_recurrence(each);
         let reads_own_stores =
             streams.rows.iter().any(|row| row.members.iter().any(|&(_, ahead)| row.version(ahead) > 0));
         if body.staying.iter().any(is_recurrence)
@@ -245,6 +274,10 @@ impl<'a, 'f> Costs<'a, 'f> {
             price.vector = None;
         }
         price
+    }
+
+    fn is_recurrence(&self, phi: Value) -> bool {
+        phi.block() == Some(self.analysis.nest.inner().header) && !self.vectorises(phi)
     }
 
     /// The phi is a reduction that may be reordered, or only delays a value that does not depend on it.
@@ -292,7 +325,17 @@ impl<'a, 'f> Costs<'a, 'f> {
 
     /// The loop as it stands.
     pub fn original(&self, schedule: &Schedule) -> Estimate {
-        self.estimate_as(schedule, self.analysis.errno == Errno::Untouched)
+        let mut estimate =
+            self.estimate_as(schedule, self.analysis.errno == Errno::Untouched && !self.may_be_contiguous);
+        // LLVM carries some loads already.
+        let rows = self.analysis.streams.rows.iter().filter(|row| row.is_memory() && !estimate.is_vectorised);
+        let saved = |row: &Row| -> f64 {
+            let carried = row.members.iter().filter(|(member, _)| member.opcode() == Opcode::PHI);
+            carried.map(|&(_, ahead)| if row.version(ahead) > 0 { STALLED_LOAD } else { LOAD * 0.75 } - COPY).sum()
+        };
+        let saved: f64 = rows.map(saved).sum();
+        (estimate.per_element, estimate.total) = (estimate.per_element - saved, estimate.total - saved);
+        estimate
     }
 
     pub fn estimate(&self, schedule: &Schedule) -> Estimate {
@@ -319,6 +362,9 @@ impl<'a, 'f> Costs<'a, 'f> {
             stages[0].add(channel.buffer_reads(), memory(LOAD));
             per_row += f64::from(channel.edge_points()) * prices.from_scratch + 10.0 * (channel.slots.len() - 1) as f64;
         }
+        // Work that is saved beside a longer recurrence saves no time.
+        let waits = schedule.computed.iter().filter_map(|(_, value)| self.nodes[value.node].latency);
+        stages[0].scalar = waits.filter(|_| !self.settings.force).fold(stages[0].scalar, f64::max);
         let lanes = f64::from(self.lanes);
         let vectorised = |price: &Price| {
             price
@@ -341,6 +387,7 @@ impl<'a, 'f> Costs<'a, 'f> {
             *registers.entry(class).or_default() += count;
         }
         let total = per_element + if self.settings.force { 0.0 } else { per_row / self.trips };
-        Estimate { per_element, per_row, total, is_vectorised, registers }
+        let assumes_contiguous = self.may_be_contiguous && stages.iter().any(|price| vectorised(price).is_some());
+        Estimate { per_element, per_row, total, is_vectorised, assumes_contiguous, registers }
     }
 }

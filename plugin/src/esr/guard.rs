@@ -6,7 +6,7 @@
 use super::nest::Nest;
 use super::overlap::{Apart, Span};
 use super::surgery::{Builder, DONE, Outline, home};
-use crate::llvm::{Block, Opcode, Predicate, Scev, Value};
+use crate::llvm::{Block, Function, Loop, Opcode, Predicate, Scev, Value};
 
 /// The most instructions in an enclosing loop that is copied.
 const MAX_COPIED: usize = 6000;
@@ -22,25 +22,24 @@ pub struct Guard<'a, 'f> {
     conditions: Vec<(usize, Value)>,
 }
 
+/// The loop is of modest size, and its values leave it only through phis.
+pub fn is_copyable(function: &Function, outer: Loop) -> bool {
+    let body = outer.instructions(function);
+    let has_own_exits = |each: &Value| {
+        each.users().iter().all(|user| {
+            outer.defines(function, *user)
+                || user.opcode() == Opcode::PHI && user.incoming().all(|(_, from)| outer.contains(function, from))
+        })
+    };
+    body.len() <= MAX_COPIED
+        && body.iter().all(|each| each.can_be_duplicated() && each.opcode() != Opcode::Alloca && has_own_exits(each))
+        && !outer.blocks(function).iter().any(Block::has_address_taken)
+}
+
 /// The outermost level whose loop holds only the nest, and may be copied.
 pub fn copyable_levels(nest: &Nest) -> usize {
-    let function = nest.function;
-    let is_copyable = |&&outer: &&crate::llvm::Loop| {
-        let body = outer.instructions(function);
-        let has_own_exits = |each: &Value| {
-            each.users().iter().all(|user| {
-                outer.defines(function, *user)
-                    || user.opcode() == Opcode::PHI && user.incoming().all(|(_, from)| outer.contains(function, from))
-            })
-        };
-        outer.children(function).len() == 1
-            && body.len() <= MAX_COPIED
-            && body
-                .iter()
-                .all(|each| each.can_be_duplicated() && each.opcode() != Opcode::Alloca && has_own_exits(each))
-            && !outer.blocks(function).iter().any(Block::has_address_taken)
-    };
-    nest.loops[1..].iter().take_while(is_copyable).count()
+    let is_alone = |&&outer: &&Loop| outer.children(nest.function).len() == 1 && is_copyable(nest.function, outer);
+    nest.loops[1..].iter().take_while(is_alone).count()
 }
 
 impl<'a, 'f> Guard<'a, 'f> {

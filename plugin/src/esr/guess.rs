@@ -22,6 +22,8 @@ enum Unknown {
     Counter(usize),
     Form(Scev),
     Value(Value),
+    /// What lies at a fixed address: an index into `fields`.
+    Field(usize),
     /// An operation with these fixed operands, read as a factor of its other operands.
     Through(Opcode, Vec<Value>),
 }
@@ -33,6 +35,7 @@ pub struct Guesser<'f> {
     unknowns: OrderedMap<Unknown, Levels>,
     known: FxHashMap<Value, Polynomial>,
     forms: FxHashMap<Scev, Polynomial>,
+    fields: Vec<Polynomial>,
     depth: usize,
 }
 
@@ -46,6 +49,7 @@ impl<'f> Guesser<'f> {
             unknowns,
             known: Default::default(),
             forms: Default::default(),
+            fields: Vec::new(),
             depth: 0,
         }
     }
@@ -170,6 +174,12 @@ impl<'f> Guesser<'f> {
             }
             Opcode::Load => {
                 let address = self.value(value.address()?);
+                if self.varies(&address) == Levels::NONE {
+                    // The fields of a descriptor have nothing to do with one another.
+                    let known = self.fields.iter().position(|field| *field == address).unwrap_or(self.fields.len());
+                    self.fields.extend((known == self.fields.len()).then_some(address));
+                    return Some(self.unknown(Unknown::Field(known), None));
+                }
                 Some(self.unknown(Unknown::Through(Opcode::Load, Vec::new()), None).times(&address))
             }
             opcode => {

@@ -260,7 +260,7 @@ impl Optimiser<'_> {
         let function = self.function;
         let Some(mut trial) = prepare::Trial::begin(function, original) else { return false };
         self.has_changed = true;
-        let is_kept = trial.prepare().is_some_and(|prepared| {
+        let is_kept = trial.prepare(self.settings.force).is_some_and(|prepared| {
             let vectorises = |analysis: Analysis| {
                 let form = &analysis.body.expressions;
                 let is_plain = analysis.streams.has_stencil()

@@ -36,6 +36,8 @@ pub struct Apart {
 #[derive(Debug, Default)]
 pub struct Overlap {
     pub tests: Vec<Apart>,
+    /// Steps that must be tested to cover at least so many bytes, in either direction.
+    pub wide_steps: Vec<(Scev, u64)>,
     /// Rows whose loads must stay as they are.
     pub disturbed: FxHashSet<RowId>,
     /// `(other, written)`, known or tested to be apart.
@@ -190,10 +192,14 @@ impl Overlap {
         let mut comparisons = Comparisons::default();
         for (id, row) in streams.rows.iter_enumerated() {
             let mut to_test = Vec::new();
-            let step = row.source.affine().and_then(|(_, step)| step.as_integer());
             // Elements that may overlap one another have no versions.
-            let mut is_disturbed =
-                row.is_written() && step.is_none_or(|step| step.unsigned_abs() < function.size_of(row.ty));
+            let (step, size) = (row.source.affine().map(|(_, step)| step), function.size_of(row.ty));
+            let mut is_disturbed = false;
+            match step.filter(|_| row.is_written()).map(|step| (step, step.as_integer())) {
+                Some((step, None)) if row.is_read() => this.wide_steps.push((step, size)),
+                Some((_, bytes)) => is_disturbed = bytes.is_none_or(|bytes| bytes.unsigned_abs() < size),
+                None => {}
+            }
             for (other, written) in
                 streams.rows.iter_enumerated().filter(|&(other, each)| other != id && each.is_written())
             {

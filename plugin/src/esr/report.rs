@@ -147,7 +147,9 @@ pub fn reused(analysis: &Analysis, plan: &Plan, is_fallback: bool) -> Remark {
     phrases.extend((kept.len() > NAMED_VALUES).then(|| "more".to_owned()));
 
     let mut message = String::from(if is_fallback { "for rows too large for the buffers, " } else { "" });
-    message += &if channels.is_empty() {
+    message += &if channels.is_empty() && plan.after.assumes_contiguous {
+        "tested that the arrays are contiguous, so that the loop vectorises".into()
+    } else if channels.is_empty() {
         "set errno after the loop, so that it vectorises".into()
     } else {
         format!("reused {}", phrases.join(", "))

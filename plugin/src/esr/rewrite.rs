@@ -18,10 +18,11 @@ use super::graph::{Op, Ref};
 use super::guard::{self, Guard};
 use super::rings::{self, Rings};
 use super::schedule::{Channel, Slot};
+use super::streams::{Row, Source};
 use super::surgery::{Builder, DONE, Outline, home};
 use super::{Analysis, links};
-use crate::OrderedMap;
 use crate::llvm::{Block, Loop, Opcode, Predicate, Value};
+use crate::{OrderedMap, OrderedSet};
 
 /// A row of a buffer to be filled: by a loop at the offset `at`, and one by one at its ends.
 #[derive(Clone, Copy)]
@@ -110,6 +111,16 @@ pub fn apply(
         }
         guard.require_assumptions();
         analysis.streams.unproved.iter().for_each(|&(a, b)| guard.require_that(a, Predicate::EQ, b));
+        for &(step, size) in &analysis.overlap.wide_steps {
+            let [margin, both] = [1, 2].map(|sides| evolution.constant(step.ty(), sides * (size as i64 - 1)));
+            guard.require_that(evolution.add(step, margin).expect("of one type"), Predicate::UGT, both);
+        }
+        let unit_step = |row: &Row| {
+            let step = row.byte_step(function).filter(|_| plan.after.assumes_contiguous)?;
+            Some((step, evolution.constant(step.ty(), function.size_of(row.ty) as i64)))
+        };
+        let unit_steps: OrderedSet<_> = analysis.streams.rows.iter().filter_map(unit_step).collect();
+        unit_steps.into_iter().for_each(|(step, unit)| guard.require_that(step, Predicate::EQ, unit));
         let tests = analysis.overlap.tests.iter().filter(|test| test.reach <= reach);
         let hulls = tests.map(|test| (test.level, guard.require_apart(test)));
         let narrow_tests: Vec<_> = hulls.filter(|&(level, _)| level < 2).map(|(_, hulls)| hulls).collect();
@@ -130,7 +141,11 @@ pub fn apply(
             guard.require(level, build.all(factors.chain([build.compare(Predicate::ULE, bytes, size)])));
         }
         build.insert_before(outlines[0].entry);
-        let walks = analysis.streams.rows.iter().map(|row| Walk::expand(build, row.source)).collect();
+        let source = |row: &Row| match (row.source, unit_step(row)) {
+            (Source::Memory { start, .. }, Some((_, step))) => Source::Memory { start, step },
+            (source, _) => source,
+        };
+        let walks = analysis.streams.rows.iter().map(|row| Walk::expand(build, source(row))).collect();
         let fallback = guard.version(&outlines, outermost, may_not_fit.then_some(level));
 
         // From here on the analyses no longer describe the function.

@@ -13,7 +13,7 @@ use super::guess::Guesser;
 use super::nest::Nest;
 use super::polynomial::Polynomial;
 use crate::algo::offset::{Levels, Offset};
-use crate::llvm::{Block, Opcode, Scev, Type, Value};
+use crate::llvm::{Block, Function, Opcode, Scev, ScevKind, Type, Value};
 
 /// The most iterations by which two accesses to one row may differ.
 pub const MAX_DISTANCE: i32 = 256;
@@ -84,6 +84,14 @@ impl Source {
 impl Row {
     pub fn is_memory(&self) -> bool {
         matches!(self.source, Source::Memory { .. })
+    }
+
+    /// The step of a row of memory, if it counts bytes and is not known, as in a Fortran descriptor. The vectoriser
+    /// bets that an unknown step is one element only where it counts elements.
+    pub fn byte_step(&self, function: &Function) -> Option<Scev> {
+        let (_, step) = self.source.affine().filter(|_| self.is_memory())?;
+        let factor = if step.kind() == ScevKind::Mul { step.operand(0).as_integer().unwrap_or(1) } else { 1 };
+        (step.as_integer().is_none() && factor.unsigned_abs() < function.size_of(self.ty)).then_some(step)
     }
 
     pub fn accesses(&self) -> impl Iterator<Item = Value> + Clone {
@@ -181,6 +189,14 @@ impl<'f> Streams<'f> {
             |stream: &Stream| stream.rows.iter().map(|&row| &self.rows[row]).filter(|row| row.is_read()).collect();
         let spreads = |row: &&Row| row.members.iter().any(|member| member.1 != row.members[0].1);
         self.streams.iter().map(reads).any(|rows: Vec<&Row>| rows.len() > 1 || rows.iter().any(spreads))
+    }
+
+    /// Some row has a step in bytes that is likely to be one element, since the program has not tested for that.
+    pub fn may_be_contiguous(&self, function: &Function) -> bool {
+        let is_tested =
+            |step: Scev| step.value().is_some_and(|step| step.users().iter().any(|user| user.opcode() == Opcode::ICmp));
+        let steps: Vec<_> = self.rows.iter().filter_map(|row| row.byte_step(function)).collect();
+        !steps.is_empty() && !steps.into_iter().any(is_tested)
     }
 
     /// The row's length is the same in every iteration of the loop around it, as far as can be guessed.

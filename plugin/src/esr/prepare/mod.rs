@@ -6,6 +6,7 @@
 mod channels;
 mod descriptors;
 mod edges;
+mod short;
 
 pub use channels::MAX_CHANNELS;
 pub use edges::boundary;
@@ -23,8 +24,19 @@ pub struct Trial<'f> {
     copy: Loop,
     /// Goes to the original if its condition is true.
     fork: Value,
+    /// The loops around the original that hold no other, innermost first.
+    around: Vec<Loop>,
+    /// The iterations of a row, if too few of them would not repay the copy's tests.
+    length: Option<Value>,
     steps: Vec<&'static str>,
     unblocks_vectoriser: bool,
+}
+
+/// Makes a branch go one way, and frees the blocks that only the other way reached.
+fn settle(build: Builder, branch: Value, outcome: bool) {
+    build.set_operand(branch, 0, build.truth(outcome));
+    build.fold_branch(home(branch));
+    build.remove_unreachable_blocks();
 }
 
 /// Keeps the pass away from a loop and those inside it.
@@ -41,6 +53,8 @@ impl<'f> Trial<'f> {
         nest::sole_exit(function, original)?;
         let outline =
             Outline::of(function, original).filter(|outline| !outline.blocks.iter().any(Block::has_address_taken))?;
+        let levels = nest::levels(function, original).into_iter().skip(1);
+        let around = levels.take_while(|outer| outer.children(function).len() == 1).collect();
         let (twins, fork) = function.edit(|editor| {
             let build = Builder { function, editor };
             // The condition is frozen so that no simplification takes it for settled.
@@ -48,14 +62,24 @@ impl<'f> Trial<'f> {
             build.version(&outline, build.freeze(build.truth(false)))
         });
         let copy = Loop { header: twins.outline.header };
-        Some(Self { function, original, copy, fork, steps: Vec::new(), unblocks_vectoriser: false })
+        Some(Self {
+            function,
+            original,
+            copy,
+            fork,
+            around,
+            length: None,
+            steps: Vec::new(),
+            unblocks_vectoriser: false,
+        })
     }
 
     /// Returns the innermost loop that is ready to be read, if anything was done.
-    pub fn prepare(&mut self) -> Option<Loop> {
+    pub fn prepare(&mut self, is_forced: bool) -> Option<Loop> {
         self.canonicalise()?;
         self.unroll_windows()?;
         descriptors::hoist(self)?;
+        self.length = (!is_forced).then(|| short::length(self)).flatten();
         edges::split(self)?;
         self.canonicalise()?;
         channels::merge(self)?;
@@ -70,21 +94,16 @@ impl<'f> Trial<'f> {
     /// Frees the blocks of whichever loop can no longer run.
     pub fn end(self, is_kept: bool) {
         let function = self.function;
-        let is_unconditional =
-            self.fork.operand(0).opcode() == Opcode::Freeze && self.fork.operand(0).operand(0).is_constant();
         if is_kept {
             let message = format!("prepared the stencil: {}", self.steps.join(", "));
             function.remark(|| Remark::passed("Prepared", self.original.header.terminator(), message).about_loop());
             mark_done(function, self.original);
+            self.length.inspect(|&length| short::bypass(&self, length));
         }
-        function.edit(|editor| {
-            if !is_kept || is_unconditional {
-                let fork = home(self.fork);
-                editor.set_operand(self.fork, 0, Builder { function, editor }.truth(!is_kept));
-                editor.fold_branch(fork);
-                editor.remove_unreachable_blocks();
-            }
-        });
+        let condition = self.fork.operand(0);
+        if !is_kept || condition.opcode() == Opcode::Freeze && condition.operand(0).is_constant() {
+            function.edit(|editor| settle(Builder { function, editor }, self.fork, !is_kept));
+        }
     }
 
     fn canonicalise(&self) -> Option<()> {
