@@ -3,6 +3,7 @@
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/InstIterator.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Transforms/Scalar/ADCE.h"
@@ -94,6 +95,25 @@ rust::Vec<Value> exact_callee_body(Value call) {
       for (llvm::Instruction &instruction : block)
         body.push_back(&instruction);
   return body;
+}
+
+bool may_recurse(const Function &function, size_t budget) {
+  llvm::SmallSetVector<const llvm::Function *, 16> reached;
+  reached.insert(&function.F);
+  for (size_t next = 0; next < reached.size() && !function.F.doesNotRecurse(); next++)
+    for (const llvm::Instruction &instruction : llvm::instructions(*reached[next])) {
+      if (budget-- == 0)
+        return true;
+      auto *call = llvm::dyn_cast<llvm::CallBase>(&instruction);
+      if (!call || call->isInlineAsm())
+        continue;
+      auto *callee = llvm::dyn_cast<llvm::Function>(call->getCalledOperand()->stripPointerCastsAndAliases());
+      if (!callee || callee == &function.F)
+        return true;
+      if (!callee->isDeclaration() && !callee->doesNotRecurse())
+        reached.insert(callee);
+    }
+  return false;
 }
 
 bool is_parallel_loop(const Function &function, Block header) { return function.loop(header).isAnnotatedParallel(); }

@@ -12,6 +12,7 @@ Value errno_address(const Editor &editor);
 bool may_be_errno(const Function &function, Value access);
 rust::String library_function(const Function &function, Value call);
 rust::Vec<Value> exact_callee_body(Value call);
+bool may_recurse(const Function &function, size_t budget);
 bool is_parallel_loop(const Function &function, Block header);
 
 Value element_address(const Editor &editor, Value pointer, Value index, uint64_t scale);

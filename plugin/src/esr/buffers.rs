@@ -4,6 +4,7 @@
 //! for `j` lies at `j` modulo the number of rows that are live at once, and planes rotate in the same way. Rows are
 //! only as long as the loop, so that short ones stay close together in the cache.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::emit::{BufferRow, stride};
@@ -19,6 +20,8 @@ pub const ALIGNMENT: u64 = 64;
 pub const KEY_BYTES: u64 = 8;
 /// Sweeps stop after this much, to be read back from the first cache.
 const SWEEP_BYTES: u64 = 24 * 1024;
+/// The instructions of its callees that are searched for a call back to the function.
+const RECURSION_BUDGET: usize = 50_000;
 /// With less room than this, a loop does without buffers.
 const MIN_ROOM: u64 = 512;
 
@@ -33,13 +36,20 @@ struct Reservation {
 
 pub struct Arena {
     limit: u64,
+    /// A large frame is no harm once, but may be in a deep recursion.
+    may_recurse: OnceCell<bool>,
     slot: Option<Value>,
     reservations: Vec<Reservation>,
 }
 
 impl Arena {
     pub fn new(limit: u64) -> Self {
-        Self { limit: limit / ALIGNMENT * ALIGNMENT, slot: None, reservations: Vec::new() }
+        Self {
+            limit: limit / ALIGNMENT * ALIGNMENT,
+            may_recurse: OnceCell::new(),
+            slot: None,
+            reservations: Vec::new(),
+        }
     }
 
     /// The bytes that the innermost of `loops` may use, for values that live throughout the outermost.
@@ -57,7 +67,8 @@ impl Arena {
         };
         let parts = if outer.blocks(function).iter().any(is_waiting) { 2 } else { 1 };
         let size = (self.limit - start) / parts / ALIGNMENT * ALIGNMENT;
-        (size >= MIN_ROOM).then_some(start..start + size)
+        (size >= MIN_ROOM && !self.may_recurse.get_or_init(|| function.may_recurse(RECURSION_BUDGET)))
+            .then_some(start..start + size)
     }
 
     /// The address of the bytes, which the arena grows to hold.

@@ -54,7 +54,7 @@ use rustc_hash::FxHashSet;
 use streams::Streams;
 pub use surgery::is_done;
 
-use crate::llvm::{Block, Flags, Function, Loop, Opcode, Position, Value};
+use crate::llvm::{Block, Flags, Function, Loop, Position, Value};
 use crate::options::{Kind, Options, Parameter};
 use crate::passes::Pass;
 
@@ -174,16 +174,8 @@ fn run(function: &Function, options: &Options) {
     let chaos = options.number("chaos");
     let (force, registers) = (options.flag("force") || chaos.is_some(), options.number("registers"));
     let settings = Settings { force, chaos, reassociates: !options.flag("no-reassoc"), registers };
-    // A large frame is no harm once, but may be in a deep recursion.
-    let is_recursive = || {
-        function
-            .blocks()
-            .iter()
-            .flat_map(|block| block.instructions())
-            .any(|each| each.opcode() == Opcode::Call && each.callee() == Some(function.as_value()))
-    };
     // A target with narrow addresses may have a tiny stack, and the buffers' sizes could overflow there.
-    let has_no_buffers = options.flag("no-rows") || function.index_type().bits() < 64 || is_recursive();
+    let has_no_buffers = options.flag("no-rows") || function.index_type().bits() < 64;
     let stack = if has_no_buffers { 0 } else { options.number("stack").unwrap_or(DEFAULT_STACK) };
     let changes_left = (WORK_BUDGET / function.size()).clamp(4, MAX_CHANGES);
     let mut optimiser = Optimiser {

@@ -20,6 +20,7 @@ mod ffi {
         fn may_be_errno(function: &Function, access: Value) -> bool;
         fn library_function(function: &Function, call: Value) -> String;
         fn exact_callee_body(call: Value) -> Vec<Value>;
+        fn may_recurse(function: &Function, budget: usize) -> bool;
         fn is_parallel_loop(function: &Function, header: Block) -> bool;
 
         fn element_address(editor: &Editor, pointer: Value, index: Value, scale: u64) -> Value;
@@ -53,6 +54,11 @@ impl Function {
     /// The name of the C library's function that this calls, if the call reads no memory.
     pub fn library_function(&self, call: Value) -> Option<String> {
         Some(ffi::library_function(self, call)).filter(|name| !name.is_empty())
+    }
+
+    /// The calls within this module may lead back here, as far as `budget` instructions show; an indirect one may.
+    pub fn may_recurse(&self, budget: usize) -> bool {
+        ffi::may_recurse(self, budget)
     }
 
     /// Turns stack slots that are only loaded and stored into SSA values. An edit of its own, which frees them.
