@@ -9,7 +9,7 @@ void report(long);
 KERNEL(visit, int depth);
 
 // CHECK-LABEL: define {{.*}} @calls_out(
-// CHECK: %esr.buffers = alloca
+// CHECK: %esr.buffers{{.*}} = alloca
 KERNEL(calls_out, int unused) {
   report(w);
   ROWS;

@@ -116,7 +116,7 @@ pub fn plan(
         let start_up = (after.per_row - before.per_row).max(after.per_row / 2.0) + TEST * tests.count() as f64;
         let repaid = (2.0 * start_up / (before.per_element - after.per_element)).ceil() as u64;
         // Each stage has a scalar remainder of its own, which short rows cannot afford.
-        let vectors = if before.is_vectorised { 4 } else { u64::from(after.is_vectorised) };
+        let vectors = if before.is_vectorised { 4 } else { u64::from(may_unblock && after.is_vectorised) };
         let fills_vectors = vectors * schedule.stages as u64 * u64::from(costs.lanes);
         min_trips = min_trips.max(repaid).max(fills_vectors);
     }

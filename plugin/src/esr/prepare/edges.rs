@@ -13,7 +13,7 @@ use crate::esr::guard::Guard;
 use crate::esr::guess::{Guesser, MAX_EDGE};
 use crate::esr::nest::Nest;
 use crate::esr::surgery::{Builder, DONE, Outline, home};
-use crate::llvm::{Function, Loop, Opcode, Predicate, Scev, Value};
+use crate::llvm::{Block, Function, Loop, Opcode, Predicate, Scev, Value};
 
 /// The width of an edge whose clamp has no known relation to the loop's bounds.
 const ASSUMED_EDGE: i64 = 4;
@@ -256,6 +256,11 @@ pub fn split(trial: &mut Trial) -> Option<()> {
                     build.erase(instruction);
                 }
             } else {
+                // A scope that the body declares holds within one iteration, and so not between the parts.
+                let accesses = outline.blocks.iter().flat_map(Block::instructions);
+                accesses
+                    .filter(|each| each.may_read_memory() || each.may_write_memory())
+                    .for_each(|each| build.forget_scopes(each));
                 build.set_loop_hint(home(outline.back), DONE, 1);
                 build.set_loop_hint(home(outline.back), "llvm.loop.isvectorized", 1);
             }
