@@ -29,6 +29,24 @@ end:
   ret void
 }
 
+; Nor may a phi through which it gets its operand.
+; CHECK-LABEL: @phi_flags(
+; CHECK-NOT:     nnan
+; CHECK:         ret double %s
+define double @phi_flags(i1 %c, double %x, double %y, double %z, ptr %out) {
+entry:
+  br i1 %c, label %side, label %join
+side:
+  br label %join
+join:
+  %p = phi nnan double [ %x, %side ], [ %y, %entry ]
+  %q = phi double [ %x, %side ], [ %y, %entry ]
+  %s = fdiv double %p, %z
+  store double %s, ptr %out
+  %t = fdiv double %q, %z
+  ret double %t
+}
+
 ; Figure 2(a) with the cheapest of operations: one branch is copied.
 ; CHECK-LABEL: @sum(
 ; CHECK:         ret i32 %x

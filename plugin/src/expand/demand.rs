@@ -55,6 +55,8 @@ pub struct Demand {
     pub goals: FxHashMap<BlockId, (NodeId, Vec<Rule>)>,
     /// By the two blocks of an edge.
     pub edges: FxHashMap<(BlockId, BlockId), Vec<Derivation>>,
+    /// The rules hold only if these phis lose their fast-math flags.
+    pub flagged_phis: OrderedSet<NodeId>,
 }
 
 /// A fact that is still to be taken across one edge into its block.
@@ -98,6 +100,7 @@ pub fn search(survey: &Survey, copies: &[NodeId], k: u32) -> Option<Demand> {
         derivations.push((step.fact, step.from, search.ways_to_leave(&step)));
     }
 
+    demand.flagged_phis = std::mem::take(&mut search.terms.flagged_phis);
     let (mut possible, mut changed) = (FixedBitSet::with_capacity(search.facts.len()), true);
     let may_apply = |rule: &Rule, possible: &FixedBitSet| rule.needs.iter().all(|fact| possible[fact.index()]);
     while std::mem::take(&mut changed) && survey.spend(derivations.len() / 8) {

@@ -138,7 +138,7 @@ fn run(function: &Function, options: &Options) {
                     || format!("{what} removed from the paths that have its value; instructions copied: {growth}");
                 function.remark(|| Remark::passed("Expanded", value, message()));
                 allowance.growth -= growth;
-                for (original, copy) in rewrite::apply(function, &survey.program, &expansion) {
+                for (original, copy) in rewrite::apply(function, &survey.program, &demand, &expansion) {
                     if let Some(&owner) = owners.get(&original).filter(|&&owner| owner > at) {
                         owners.insert(copy, owner);
                         candidates[owner].copies.push(copy);

@@ -2,16 +2,17 @@
 
 use rustc_hash::FxHashMap;
 
-use super::demand::{FactId, Source};
+use super::demand::{Demand, FactId, Source};
 use super::split::{Expansion, Version, supply};
 use crate::algo::scc;
-use crate::llvm::{Block, Editor, Function, Value};
+use crate::llvm::{Block, Editor, Flags, Function, Value};
 use crate::numbering::{NodeId, Program};
 use crate::{OrderedMap, OrderedSet};
 
 /// Returns each instruction that was copied, with its copy.
-pub fn apply(function: &Function, program: &Program, expansion: &Expansion) -> Vec<(Value, Value)> {
+pub fn apply(function: &Function, program: &Program, demand: &Demand, expansion: &Expansion) -> Vec<(Value, Value)> {
     function.edit(|editor| {
+        demand.flagged_phis.iter().for_each(|&phi| editor.set_flags(program.nodes[phi].value, Flags::NONE));
         level(editor, program, &expansion.twins);
         let (blocks, places, copies) = Default::default();
         let mut builder = Builder { editor, program, versions: &expansion.versions, blocks, places, copies };

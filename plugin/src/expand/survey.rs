@@ -5,9 +5,13 @@ use std::cell::{Cell, RefCell};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use crate::cfg::BlockId;
+use crate::OrderedSet;
+use crate::cfg::{BlockId, ENTRY};
 use crate::llvm::{Function, Loop, Opcode, Value};
 use crate::numbering::{Kind, NodeId, Op, Program};
+
+/// The instructions of an address that are examined; a larger one is taken to vary up to its read.
+const MAX_ADDRESS_PARTS: usize = 32;
 
 pub struct Survey<'a> {
     pub function: &'a Function,
@@ -18,6 +22,7 @@ pub struct Survey<'a> {
     families: FxHashMap<Op, Vec<NodeId>>,
     /// The first block of the strongly connected component of each block, if that is a cycle.
     pub cycles: IndexVec<BlockId, Option<BlockId>>,
+    first_cycle: Option<BlockId>,
     vectorisable: RefCell<FxHashMap<Loop, bool>>,
     steps_left: &'a Cell<usize>,
 }
@@ -29,8 +34,9 @@ impl<'a> Survey<'a> {
         for component in program.cfg.components().iter().filter(|blocks| program.cfg.is_header(blocks[0])) {
             component.iter().for_each(|&block| cycles[block] = Some(component[0]));
         }
+        let first_cycle = cycles.iter().flatten().next().copied();
         let (ids, families, vectorisable) = Default::default();
-        let mut this = Self { function, program, ids, families, cycles, vectorisable, steps_left };
+        let mut this = Self { function, program, ids, families, cycles, first_cycle, vectorisable, steps_left };
         for id in this.program.instructions() {
             if let Some(family) = this.family(id) {
                 this.families.entry(family).or_default().push(id);
@@ -72,6 +78,22 @@ impl<'a> Survey<'a> {
     pub fn successors(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
         let cfg = &self.program.cfg;
         cfg.successors[block].iter().map(|&to| if cfg.is_edge_block(to) { cfg.successors[to][0] } else { to })
+    }
+
+    /// The block from whose start alias analysis can vouch for a read. What it says of an address that varies in a cycle
+    /// holds only within one iteration: two buffers that swap roles never alias, yet each reads what the other wrote.
+    pub fn same_address_since(&self, read: NodeId) -> BlockId {
+        let (nodes, mut since) = (&self.program.nodes, ENTRY);
+        let mut parts: OrderedSet<_> = self.program.operands(read).iter().copied().collect();
+        for next in 0..MAX_ADDRESS_PARTS {
+            let Some(&part) = parts.get_index(next) else { return since };
+            match nodes[part].kind {
+                _ if self.first_cycle.is_none_or(|first| nodes[part].block < first) => {}
+                Kind::Pure(_) => parts.extend(self.program.operands(part)),
+                _ => since = since.max(nodes[part].block),
+            }
+        }
+        if self.first_cycle.is_some() { nodes[read].block } else { ENTRY }
     }
 
     pub fn loop_of(&self, block: BlockId) -> Option<Loop> {

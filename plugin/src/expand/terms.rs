@@ -11,7 +11,7 @@ use super::survey::Survey;
 use crate::OrderedSet;
 use crate::cfg::BlockId;
 use crate::llvm::memory::{Clobber, Memory};
-use crate::llvm::{Block, Value};
+use crate::llvm::{Block, Flags, Value};
 use crate::numbering::{Expression, Kind, NodeId};
 
 /// The height beyond which a term is not followed.
@@ -48,6 +48,8 @@ pub struct Terms<'a> {
     survey: &'a Survey<'a>,
     memory: Memory<'a>,
     table: OrderedSet<Term>,
+    /// The phis with fast-math flags that were taken to equal their inputs.
+    pub flagged_phis: OrderedSet<NodeId>,
     /// By term, block and, for a step out of the block, the edge.
     substituted: FxHashMap<(TermId, BlockId, Option<usize>), Option<TermId>>,
     compared: FxHashMap<(TermId, TermId), Rc<[Way]>>,
@@ -60,6 +62,7 @@ impl<'a> Terms<'a> {
             survey,
             memory,
             table: Default::default(),
+            flagged_phis: Default::default(),
             substituted: Default::default(),
             compared: Default::default(),
         }
@@ -83,11 +86,15 @@ impl<'a> Terms<'a> {
         let program = &self.survey.program;
         let mut operands: Operands = program.operands(id).iter().map(|&operand| self.result_of(operand)).collect();
         if let Kind::Read(_) = program.nodes[id].kind {
-            let state = match self.memory.clobber(program.nodes[id].value) {
-                Clobber::Entry => Term::Memory(self.survey.function.entry(), None),
-                Clobber::Writer(writer) => Term::Memory(writer.block().expect("an instruction"), Some(writer)),
-                Clobber::Join(block) => Term::Memory(block, None),
+            let (block, writer) = match self.memory.clobber(program.nodes[id].value) {
+                Clobber::Entry => (self.survey.function.entry(), None),
+                Clobber::Writer(writer) => (writer.block().expect("an instruction"), Some(writer)),
+                Clobber::Join(block) => (block, None),
             };
+            let since = self.survey.same_address_since(id);
+            let is_trusted = program.cfg.id(block) >= Some(since);
+            let state =
+                if is_trusted { Term::Memory(block, writer) } else { Term::Memory(program.cfg.blocks[since], None) };
             operands.push(self.intern(state));
         }
         operands
@@ -111,6 +118,10 @@ impl<'a> Terms<'a> {
             }
             Term::Node(id) => match program.nodes[id].kind {
                 kind if kind == Kind::Leaf || program.nodes[id].block != block => return Some(term),
+                Kind::Phi if edge.is_some() && program.nodes[id].value.flags() != Flags::NONE => {
+                    self.flagged_phis.insert(id);
+                    return edge.map(|edge| self.result_of(program.operands(id)[edge]));
+                }
                 Kind::Phi => return Some(edge.map_or(term, |edge| self.result_of(program.operands(id)[edge]))),
                 Kind::Pure(_) | Kind::Read(_) => id,
                 _ => return None,

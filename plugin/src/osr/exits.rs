@@ -148,10 +148,19 @@ fn counted_exit(
         return None;
     }
     let (start, stride) = evolution.of(counter)?.affine_in(within)?;
-    let count = evolution.back_edges(within)?;
-    let most = evolution.max_trips(within).map_or(evolution.unsigned_max(count), |trips| trips - 1);
+    // With a longer stride the count assumes that the counter ends without wrapping, which a loop that never gets
+    // there need not honour.
+    let runs_to_end = || {
+        within.children(function).is_empty()
+            && within.instructions(function).iter().all(|&each| each.is_terminator() || function.always_continues(each))
+    };
+    let count =
+        evolution.back_edges(within).filter(|_| matches!(stride.as_integer(), Some(1 | -1)) || runs_to_end())?;
+    let most = evolution.unsigned_max(count);
     let bits = if variable.ty.is_pointer() { function.index_type().bits() } else { variable.ty.bits() };
-    if count.ty().bits() > 64 || (u128::from(most) * u128::from(step.unsigned_abs())) >> bits.min(127) != 0 {
+    // The limit is computed through the counter, which may not come full circle either.
+    let laps = |step: i64, bits: u32| (u128::from(most) * u128::from(step.unsigned_abs())) >> bits.min(127) != 0;
+    if count.ty().bits() > 64 || laps(step, bits) || laps(stride.as_integer()?, stride.ty().bits()) {
         return None;
     }
     let last = evolution.add(start, evolution.mul(stride, evolution.resize(count, stride.ty(), false))?)?;

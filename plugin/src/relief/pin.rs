@@ -3,9 +3,9 @@
 //! Its code motion does not count the registers that calls destroy, so it would undo the pass. It cannot hoist what
 //! seems to vary: the copies' operand goes round the loop through an empty `asm`, which costs no instruction.
 
-use crate::OrderedMap;
 use crate::llvm::{Block, Editor, Function, Loop, Opcode, Value};
 use crate::pressure::{Machine, Pressure};
+use crate::{OrderedMap, OrderedSet};
 
 /// With fewer copies of one operand, a pin costs more moves than it saves spills.
 const MIN_COPIES: usize = 4;
@@ -33,8 +33,13 @@ pub fn plan(function: &Function, copies: &[Value]) -> Vec<Pin> {
         }
     }
     groups.retain(|_, copies| copies.len() >= MIN_COPIES);
-    let order: crate::OrderedSet<_> =
-        if groups.is_empty() { Vec::new() } else { function.reverse_postorder() }.into_iter().collect();
+    // In a Windows exception handler the `asm` would have to name its funclet.
+    let is_funclet =
+        |block: &Block| block.is_landing_pad() && block.instructions().iter().any(|each| each.ty().is_token());
+    if groups.is_empty() || function.blocks().iter().any(is_funclet) {
+        return Vec::new();
+    }
+    let order: OrderedSet<_> = function.reverse_postorder().into_iter().collect();
     groups.sort_by_cached_key(|(within, _), _| order.get_index_of(&within.header));
     groups.iter().filter_map(|(&(within, operand), copies)| pin(function, within, operand, copies)).collect()
 }
