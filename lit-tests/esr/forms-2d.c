@@ -8,6 +8,7 @@
 #define CROSS(F) (F(j, i + 1) - F(j, i - 1) + F(j + 1, i) - F(j - 1, i))
 
 // EXPECT flat_index: exp 4 -> 1
+// ALONG flat_index: exp 4 -> <= 3
 STENCIL(flat_index) {
 #define FLAT(j, i) exp(a[(j) * n + (i)])
   for (int j = 1; j < m - 1; j++)
@@ -21,6 +22,7 @@ STENCIL(flat_size_t_index) {
 }
 
 // EXPECT rows_downward: exp 4 -> 1
+// ALONG rows_downward: exp 4 -> <= 3
 STENCIL(rows_downward) {
   for (int j = m - 2; j > 0; j--)
     for (int i = n - 2; i > 0; i--) x[j * n + i] = CROSS(FLAT);
@@ -33,6 +35,7 @@ STENCIL(columns_innermost) {
 }
 
 // EXPECT variable_length_arrays: exp 4 -> 1
+// ALONG variable_length_arrays: exp 4 -> <= 3
 STENCIL(variable_length_arrays) {
   if (n == 0) return;
   const T(*u)[n] = (const void *)a;
