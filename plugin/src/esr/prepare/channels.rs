@@ -165,7 +165,14 @@ pub fn merge(trial: &mut Trial) -> Option<()> {
             build.inherit_type_tags(load, &access.originals);
             point.values.insert(element, load);
         }
-        let (invariants_at, invariants) = (trial.fork, FxHashMap::default());
+        // The fork is passed even where the loop will not run, so what may trap stays inside.
+        let may_trap = |&part: &Ref| {
+            let divides =
+                matches!(graph.op(part), Op::Binary(Opcode::UDiv | Opcode::SDiv | Opcode::URem | Opcode::SRem));
+            !graph.nodes[part.node].varies.has(0) && (divides || matches!(graph.op(part), Op::Like(_)))
+        };
+        let top = outline.header.insertion_point().filter(|_| graph.closure([value]).iter().any(may_trap));
+        let (invariants_at, invariants) = (top.unwrap_or(trial.fork), FxHashMap::default());
         let mut emitter = Emitter { build, analysis, graph, walks, invariants_at, invariants, failed: None };
         let value = emitter.value(&mut point, value);
         let (address, alignment) = place(&store, starts[loads.len()]);

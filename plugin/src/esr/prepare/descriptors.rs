@@ -12,9 +12,10 @@ use crate::esr::guard::Guard;
 use crate::esr::nest::{self, Nest};
 use crate::esr::overlap::{Comparisons, Span};
 use crate::esr::surgery::{Builder, home};
-use crate::llvm::{Opcode, Predicate, Value};
+use crate::llvm::{Opcode, Predicate, Scev, Value};
 
 const STEP: &str = "hoisted loads that no store changes";
+const MAX_PHI_DEPTH: usize = 3;
 
 /// What is invariant if no store interferes.
 #[derive(Default)]
@@ -25,6 +26,30 @@ struct Invariants {
     phis: Vec<(Value, Value, Value)>,
     /// Values that may be out of date until the tests have passed. Nothing is read through them.
     stale: FxHashSet<Value>,
+}
+
+/// The value comes from a variable that was never set, which compares equal to anything.
+fn may_be_unset(value: Value, depth: usize) -> bool {
+    let merges = depth > 0 && matches!(value.opcode(), Opcode::PHI | Opcode::Select);
+    value.is_undef() || merges && value.operands().any(|each| may_be_unset(each, depth - 1))
+}
+
+/// The two sides of an exit test for equality, in the last iteration. The count assumes that they meet, and with a
+/// bound that a store will change they need not.
+fn last_comparison(nest: &Nest) -> Option<Option<[Scev; 2]>> {
+    let (evolution, test) = (nest.function.evolution(), nest.latch.terminator().condition()?);
+    (test.opcode() == Opcode::ICmp).then_some(())?;
+    if !matches!(test.predicate(), Predicate::EQ | Predicate::NE) {
+        return Some(None);
+    }
+    let back_edges = evolution.sub(nest.trips, evolution.constant(nest.trips.ty(), 1))?;
+    let last = |side: Value| match nest.affine(side, true) {
+        Some((start, step)) => {
+            evolution.add(start, evolution.mul(step, evolution.resize(back_edges, step.ty(), false))?)
+        }
+        None => evolution.of(side).filter(|&fixed| nest.is_known_at(fixed, 0)),
+    };
+    Some(Some([last(test.operand(0))?, last(test.operand(1))?]))
 }
 
 fn sets_errno(trial: &Trial) -> bool {
@@ -63,7 +88,10 @@ fn find(trial: &Trial) -> Option<Invariants> {
                 _ if hoisted.contains(&each) => continue,
                 Opcode::PHI if home(each) == inner.header => {
                     let (first, later) = (each.incoming_from(preheader)?, each.incoming_from(latch)?);
-                    if !is_available(later) || !each.ty().is_integer() && !each.ty().is_pointer() {
+                    if !is_available(later)
+                        || may_be_unset(first, MAX_PHI_DEPTH)
+                        || !each.ty().is_integer() && !each.ty().is_pointer()
+                    {
                         continue;
                     }
                     let later = found.phis.iter().find(|(phi, ..)| *phi == later).map_or(later, |&(_, first, _)| first);
@@ -164,10 +192,12 @@ pub fn hoist(trial: &mut Trial) -> Option<()> {
         }
     }
     let tests = comparisons.tests(&nest, 0, usize::MAX)?;
+    let meeting = if was_countable || tests.is_empty() { None } else { last_comparison(&nest)? };
     function.edit(|editor| {
         let build = Builder { function, editor };
         let mut guard = Guard::before(build, &nest, trial.fork);
         guard.require_assumptions();
+        meeting.inspect(|&[a, b]| guard.require_that(a, Predicate::EQ, b));
         if !tests.is_empty() {
             // A bound that a store will change may be so large that the range of the stores wraps.
             let most = function.evolution().constant(nest.trips.ty(), 1 << (nest.trips.ty().bits() / 2));
