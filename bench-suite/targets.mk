@@ -1,9 +1,9 @@
-# make demo | bench | pass-effects.  BENCH_FLAGS are those of bench-suite/bench.
+# make demo | bench | pass-effects | sqlite-gvn.  BENCH_FLAGS are those of bench-suite/bench.
 BENCH_PACKAGES = $(RUN_PACKAGES) gcc gfortran
 # What scripts/get-sources needs for the third-party loops.
 BENCH_PACKAGES += dpkg-dev xz-utils python3-venv
 
-.PHONY: demo bench pass-effects
+.PHONY: demo bench pass-effects sqlite-gvn
 
 demo:
 	@scripts/ensure-packages $(RUN_PACKAGES)
@@ -21,3 +21,8 @@ pass-effects:
 	@scripts/ensure-packages $(BENCH_PACKAGES) valgrind
 	$(MAKE) build
 	bench-suite/pass-effects $(EFFECTS)
+
+sqlite-gvn:
+	@scripts/ensure-packages $(BENCH_PACKAGES) valgrind
+	$(MAKE) build
+	bench-suite/sqlite-gvn

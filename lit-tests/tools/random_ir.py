@@ -90,7 +90,8 @@ class Writer:
 
     def statement(self) -> None:
         pick, tree = self.random, self.expression()
-        kind = pick.choice(["use"] * 8 + ["set"] * 3 + ["twins", "leave"] + ["store", "store", "touch"] * self.style.memory)
+        writes = ["store", "store", "touch"] * self.style.memory
+        kind = pick.choice(["use"] * 8 + ["set"] * 3 + ["twins", "leave"] + writes)
         if kind == "set":
             self.assign(pick.choice(VARIABLES), tree)
         elif kind == "twins":
@@ -122,7 +123,8 @@ class Writer:
             cases = f"i8 0, label %b{far} i8 1, label %b{other}"
             self.lines.append(f"  switch i8 {self.value(self.tree(0))}, label %b{near} [ {cases} ]")
         elif kind == "back":
-            self.lines.append(f"  br i1 {self.emit('call i1 @coin()')}, label %b{pick.randint(max(0, block - 4), block)}, label %b{near}")
+            again, header = self.emit("call i1 @coin()"), pick.randint(max(0, block - 4), block)
+            self.lines.append(f"  br i1 {again}, label %b{header}, label %b{near}")
         else:
             condition = self.condition()
             if pick.random() < 0.2:
