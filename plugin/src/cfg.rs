@@ -2,7 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::algo::scc;
 use crate::llvm::{Block, Function, Opcode};
@@ -27,7 +27,15 @@ impl Cfg {
     pub fn new(function: &Function) -> Self {
         let blocks: IndexVec<BlockId, Block> = function.reverse_postorder().into();
         let ids: FxHashMap<_, _> = blocks.iter_enumerated().map(|(id, &block)| (block, id)).collect();
-        let successors = blocks.iter().map(|block| block.successors().iter().map(|to| ids[to]).collect()).collect();
+        let targets = |block: &Block| match block.terminator() {
+            // Nearly every block ends so, and this way allocates nothing.
+            branch if branch.opcode() == Opcode::Br && branch.operand_count() == 1 => {
+                smallvec![ids[&branch.successor(0)]]
+            }
+            branch if branch.opcode() == Opcode::Br => SmallVec::from_buf([0, 1].map(|at| ids[&branch.successor(at)])),
+            _ => block.successors().iter().map(|to| ids[to]).collect(),
+        };
+        let successors = blocks.iter().map(targets).collect();
         Self::linked(blocks, successors, ids)
     }
 

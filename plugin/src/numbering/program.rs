@@ -118,7 +118,7 @@ pub struct Program {
 impl Program {
     pub fn read(function: &Function) -> Self {
         let cfg = Cfg::new(function).with_edge_blocks();
-        let room = function.size() * 3 / 2;
+        let room = cfg.len() * 6;
         let ids = FxHashMap::with_capacity_and_hasher(room, Default::default());
         let (nodes, bodies) = (IndexVec::with_capacity(room), IndexVec::with_capacity(cfg.len()));
         let mut program = Self { cfg, nodes, bodies, slots: Vec::with_capacity(room * 2), ids };
