@@ -3,6 +3,9 @@
 ; RUN:   %opt -passes="semel-gvn<numbering=$numbering>" -S %s | FileCheck %s || exit 1; \
 ; RUN: done
 
+@text = external global [16 x i8]
+@flag = external global i32
+
 declare void @use(...)
 declare void @unknown()
 declare i1 @more() memory(inaccessiblemem: readwrite)
@@ -104,6 +107,26 @@ define void @restoring_store(ptr %p, ptr %q) {
   %a = load i32, ptr %p, !tbaa !2
   store float 1.0, ptr %q, !tbaa !4
   store i32 %a, ptr %p, !tbaa !2
+  ret void
+}
+
+; CHECK-LABEL: @store_that_changes_the_type(
+; CHECK-COUNT-2: store i32 %v, ptr %p
+define void @store_that_changes_the_type(ptr %p, i32 %v) {
+  store i32 %v, ptr %p, !tbaa !4
+  store i32 %v, ptr %p, !tbaa !2
+  ret void
+}
+
+; Another thread may write the text between the two atomic operations.
+; CHECK-LABEL: @call_across_atomics(
+; CHECK: @use(i32 %a, i32 %b)
+define void @call_across_atomics() {
+  %a = call i32 @length(ptr @text)
+  store atomic i32 1, ptr @flag seq_cst, align 4
+  %answer = load atomic i32, ptr @flag seq_cst, align 4
+  %b = call i32 @length(ptr @text)
+  call void (...) @use(i32 %a, i32 %b)
   ret void
 }
 

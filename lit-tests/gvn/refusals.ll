@@ -116,3 +116,30 @@ define void @left_alone(i32 %x) noinline optnone {
   call void (...) @use(i32 %a, i32 %b)
   ret void
 }
+
+; CHECK-LABEL: @fast_math_on_a_phi(
+; CHECK: %joined = phi double
+; CHECK: ret double %joined
+define double @fast_math_on_a_phi(i1 %c, double %x, double %y) {
+  br i1 %c, label %left, label %right
+left:
+  %a = fadd double %x, %y
+  br label %join
+right:
+  %b = fadd double %x, %y
+  br label %join
+join:
+  %joined = phi fast double [ %a, %left ], [ %b, %right ]
+  call void (...) @use(double %joined)
+  %strict = fadd double %x, %y
+  ret double %strict
+}
+
+; CHECK-LABEL: @promise_about_one_argument(
+; CHECK: @use(i32 %a, i32 %b)
+define void @promise_about_one_argument(i32 %x, i32 %y) {
+  %a = call i32 @llvm.umax.i32(i32 range(i32 0, 10) %x, i32 %y)
+  %b = call i32 @llvm.umax.i32(i32 range(i32 0, 10) %y, i32 %x)
+  call void (...) @use(i32 %a, i32 %b)
+  ret void
+}

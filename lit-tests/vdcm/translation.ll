@@ -86,3 +86,18 @@ loop:
 exit:
   ret void
 }
+
+; A poison condition spoils one lane here, but would spoil all of a select between the two quotients.
+; CHECK-LABEL: @poison_in_one_lane(
+; CHECK: %again = fdiv
+define <2 x float> @poison_in_one_lane(i1 %c, float %x, float %y, <2 x float> %v) {
+  %with.x = insertelement <2 x float> %v, float %x, i32 0
+  %a = fdiv <2 x float> %with.x, %v
+  %with.y = insertelement <2 x float> %v, float %y, i32 0
+  %b = fdiv <2 x float> %with.y, %v
+  call void (...) @use(<2 x float> %a, <2 x float> %b)
+  %either = select i1 %c, float %x, float %y
+  %with.either = insertelement <2 x float> %v, float %either, i32 0
+  %again = fdiv <2 x float> %with.either, %v
+  ret <2 x float> %again
+}

@@ -3,6 +3,7 @@
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/MemorySSA.h"
 #include "llvm/IR/Dominators.h"
+#include "llvm/IR/InstIterator.h"
 
 namespace semel {
 
@@ -41,13 +42,20 @@ llvm::SmallVector<llvm::Instruction *, 2> MemoryQueries::scope_starts(Value acce
   return starts;
 }
 
+/// Against a call, alias analysis looks at where an atomic operation writes, and forgets that it also orders.
+bool MemoryQueries::has_atomics() const {
+  if (!synchronises)
+    synchronises = llvm::any_of(llvm::instructions(function.F), [](auto &each) { return each.isAtomic(); });
+  return *synchronises;
+}
+
 MaybeValue MemoryQueries::clobber(Value access, bool search, MaybeBlock &join) const {
   llvm::MemorySSA &graph = function.AM.getResult<llvm::MemorySSAAnalysis>(function.F).getMSSA();
   llvm::MemoryUseOrDef *start = graph.getMemoryAccess(access.inst());
   if (!start)
     return nullptr;
   llvm::MemoryAccess *found;
-  if (!search) {
+  if (!search || (access.maybe<llvm::CallBase>() && has_atomics())) {
     found = start->getDefiningAccess();
   } else if (auto *store = access.maybe<llvm::StoreInst>()) {
     auto location = llvm::MemoryLocation::get(store).getWithoutAATags();
@@ -71,7 +79,7 @@ bool MemoryQueries::may_clobber(Value writer, Value reader, Value through) const
   if (writer.maybe<llvm::NoAliasScopeDeclInst>())
     return llvm::is_contained(scope_starts(reader), writer.inst());
   if (auto *call = reader.maybe<llvm::CallBase>())
-    return llvm::isModOrRefSet(aliases().getModRefInfo(writer.inst(), call));
+    return writer.inst()->isAtomic() || llvm::isModOrRefSet(aliases().getModRefInfo(writer.inst(), call));
   auto location = llvm::MemoryLocation::get(reader.as<llvm::LoadInst>());
   location.Ptr = checked<llvm::Value>(llvm::getLoadStorePointerOperand(through.raw));
   return llvm::isModSet(aliases().getModRefInfo(writer.inst(), location));

@@ -15,6 +15,8 @@ class MemoryQueries {
   /// By alias scope, its declarations that lie on a cycle.
   using Declarations = llvm::DenseMap<const llvm::Metadata *, llvm::SmallVector<llvm::Instruction *, 1>>;
   mutable std::optional<Declarations> repeated;
+  mutable std::optional<bool> synchronises;
+  bool has_atomics() const;
   llvm::BatchAAResults &aliases() const;
   llvm::SmallVector<llvm::Instruction *, 2> scope_starts(Value access) const;
 

@@ -10,6 +10,11 @@ inline size_t case_count(Value value) { return value.as<llvm::SwitchInst>()->get
 inline Value case_value(Value value, size_t index) {
   return (value.as<llvm::SwitchInst>()->case_begin() + bounded(index, case_count(value)))->getCaseValue();
 }
+inline bool has_same_alias_tags(Value a, Value b) { return a.inst()->getAAMetadata() == b.inst()->getAAMetadata(); }
+inline bool has_symmetric_attributes(Value instruction) {
+  auto *call = instruction.maybe<llvm::CallBase>();
+  return !call || call->getAttributes().getParamAttrs(0) == call->getAttributes().getParamAttrs(1);
+}
 void weaken_to(const Editor &editor, Value kept, Value other);
 inline void settle_moved(const Editor &, Value instruction) { instruction.inst()->dropLocation(); }
 

@@ -15,6 +15,8 @@ mod ffi {
         fn is_null_pointer(value: Value) -> bool;
         fn case_count(terminator: Value) -> usize;
         fn case_value(terminator: Value, index: usize) -> Value;
+        fn has_same_alias_tags(a: Value, b: Value) -> bool;
+        fn has_symmetric_attributes(instruction: Value) -> bool;
         fn weaken_to(editor: &Editor, kept: Value, other: Value);
         fn settle_moved(editor: &Editor, instruction: Value);
     }
@@ -31,6 +33,16 @@ impl Function {
 impl Value {
     pub fn is_null_pointer(self) -> bool {
         ffi::is_null_pointer(self)
+    }
+
+    /// Two accesses claim the same type and the same alias scopes.
+    pub fn has_same_alias_tags(self, other: Value) -> bool {
+        ffi::has_same_alias_tags(self, other)
+    }
+
+    /// Is commutative, and if it is a call, promises the same of both arguments.
+    pub fn commutes_with_attributes(self) -> bool {
+        self.is_commutative() && ffi::has_symmetric_attributes(self)
     }
 
     /// The cases of a switch, whose successor 0 is its default.

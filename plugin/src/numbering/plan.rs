@@ -148,7 +148,9 @@ impl Plan {
         while let Some(id) = work.pop() {
             let Some(members) = members.remove(&class(id)).filter(|members| members.len() > 1) else { continue };
             work.extend(members.iter().flat_map(|&member| operands(member)));
-            let (phis, others): (Vec<_>, _) = members.iter().partition(|&&id| program.nodes[id].kind == Kind::Phi);
+            let (phis, others): (Vec<NodeId>, Vec<NodeId>) =
+                members.iter().partition(|&&id| program.nodes[id].kind == Kind::Phi);
+            pairs.extend(others.first().into_iter().flat_map(|&other| phis.iter().map(move |&phi| (phi, other))));
             for (&first, rest) in [phis, others].iter().filter_map(|alike| alike.split_first()) {
                 pairs.extend(rest.iter().map(|&other| (first, other)).chain(rest.iter().map(|&other| (other, first))));
             }

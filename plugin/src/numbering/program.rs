@@ -252,8 +252,8 @@ impl Variants {
         let known = self.0.entry((value.opcode(), value.ty(), value.callee())).or_default();
         let found = known.iter().take(MAX_VARIANTS).position(|(first, _)| first.is_same_operation(value));
         // The latest stays in front, so that the common ones are found first.
-        let entry =
-            found.map_or((value, Op::Like { first: id, commutes: value.is_commutative() }), |at| known.remove(at));
+        let entry = found
+            .map_or((value, Op::Like { first: id, commutes: value.commutes_with_attributes() }), |at| known.remove(at));
         known.truncate(MAX_VARIANTS);
         known.insert(0, entry);
         entry.1

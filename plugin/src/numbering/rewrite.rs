@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{BLOCK_END, Build, Kind, NodeId, Plan, Program};
 use crate::cfg::BlockId;
-use crate::llvm::{Block, Editor, Function, Opcode, Value};
+use crate::llvm::{Block, Editor, Flags, Function, Opcode, Value};
 
 /// The longest cycle of instructions, each used only by the next, that is recognised as dead.
 const MAX_DEAD_CYCLE: usize = 16;
@@ -80,7 +80,7 @@ impl Rewriter<'_> {
         match (self.value(kept), self.value(other)) {
             (kept, other) if kept.opcode() != other.opcode() => {
                 if kept.opcode() == Opcode::PHI {
-                    self.editor.drop_poison_flags(kept);
+                    self.editor.set_flags(kept, Flags::NONE);
                 }
             }
             (kept, other) if stays => self.editor.merge_into(kept, other),

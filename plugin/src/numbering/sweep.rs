@@ -472,8 +472,12 @@ impl<'a> Sweeper<'a> {
             return false;
         }
         let (changed_at, state) = self.last_change(store);
-        was_loaded && changed_at < self.program.position(value)
+        // A store of the same bytes under another tag changes their type.
+        let is_alike =
+            |other: NodeId| self.program.nodes[other].value.has_same_alias_tags(self.program.nodes[store].value);
+        was_loaded && changed_at < self.program.position(value) && is_alike(value)
             || self.stored_in(state, load, address).is_some_and(|earlier| self.found.number[earlier] == number)
+                && matches!(state, State::After(writer) if is_alike(writer))
     }
 }
 

@@ -224,6 +224,14 @@ impl Translator<'_> {
         if matches!(root.kind, Kind::Pure(_)) && self.profit.is_cheap(root.value) {
             return None;
         }
+        // The new select is wholly poison if its condition is, so the root must have been.
+        let spreads_poison = |&id: &NodeId| match self.program.nodes[id].value.opcode() {
+            Opcode::Load | Opcode::GetElementPtr | Opcode::FNeg | Opcode::ICmp | Opcode::FCmp => true,
+            opcode => opcode.is_binary() || opcode.is_cast(),
+        };
+        if !tree.iter().all(spreads_poison) {
+            return None;
+        }
         let operands: SmallVec<[NodeId; 3]> = self.operands(select).collect();
         let mut arm = |input: NodeId| {
             let narrowed = known.iter().map(|&(old, new)| (old, if new == select { input } else { new }));
