@@ -39,6 +39,12 @@ pub struct Guesser<'f> {
     depth: usize,
 }
 
+/// How often a periodic index wraps away from its boundary: once if it is written as `j + n - 1`.
+fn periods(index: &Polynomial, period: &Polynomial) -> f64 {
+    let has_period = period.as_constant().is_none() && index.plus(-1.0, period).size() < index.size();
+    u8::from(has_period).into()
+}
+
 impl<'f> Guesser<'f> {
     /// `loops` are innermost first.
     pub fn new(function: &'f Function, loops: &[Loop]) -> Self {
@@ -109,7 +115,7 @@ impl<'f> Guesser<'f> {
             // A remainder is `x - x / n * n`, and away from the boundary a periodic index does not wrap.
             ScevKind::UDiv if level.is_some() => match parts[1].as_constant() {
                 Some(divisor) if divisor > 0.0 && divisor.log2().fract() == 0.0 => parts[0].scaled(1.0 / divisor),
-                _ => Polynomial::default(),
+                _ => Polynomial::constant(periods(&parts[0], &parts[1])),
             },
             ScevKind::Recurrence if parts.len() == 2 => {
                 let level = self.loops.iter().position(|&each| Some(each) == form.recurs_in())?;
@@ -150,7 +156,11 @@ impl<'f> Guesser<'f> {
                 let bits = value.operand(1).as_integer().filter(|bits| (0..64).contains(bits))?;
                 Some(self.value(value.operand(0)).scaled(0.5f64.powi(bits as i32)))
             }
-            Opcode::SRem | Opcode::Freeze => Some(self.value(value.operand(0))),
+            Opcode::SRem => {
+                let [index, period] = [0, 1].map(|operand| self.value(value.operand(operand)));
+                Some(index.plus(-periods(&index, &period), &period))
+            }
+            Opcode::Freeze => Some(self.value(value.operand(0))),
             Opcode::Call if value.intrinsic() == "llvm.abs" => Some(self.value(value.operand(0))),
             Opcode::ICmp => Some(Polynomial::constant(u8::from(self.steady(value)?).into())),
             Opcode::Select if value.operand(0).opcode() == Opcode::ICmp => {

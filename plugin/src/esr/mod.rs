@@ -6,7 +6,7 @@
 //! After Cooper, Eckhardt and Kennedy, "Redundancy Elimination Revisited", extended to rows and planes, and to loops
 //! that will be vectorised. For each innermost loop:
 //!
-//! - **Prepare** (`prepare`): unroll windows, hoist descriptors, split off edges and merge channels, on a trial copy.
+//! - **Prepare** (`prepare`): unroll windows, hoist descriptors, split off borders and merge channels, on a trial copy.
 //! - **Read**: the `nest`, its `streams`, what may `overlap` or touch `errno`, and the body as a `graph`.
 //! - **Decide** (`choose`): among the `regroup`ed forms and the `legal` supplies, the `schedule` of least `cost`.
 //! - **Rewrite** (`rewrite`): behind a `guard`, with the original loop for whatever the guard refuses.

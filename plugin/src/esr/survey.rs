@@ -78,6 +78,7 @@ pub fn survey(function: &Function, inner: Loop) -> Result<Survey, Declined> {
             && !each.operands().any(|input| inner.defines(function, input));
         each.opcode() == Opcode::Load && is_fixed(each.operand(0))
             || is_constant_phi
+            || !super::prepare::row_tests(function, inner, &mut guesser, *each).is_empty()
             || !is_exit_test && super::prepare::boundary(function, inner, &mut guesser, *each).is_some()
     };
     Ok(Survey { needs_preparing: (is_stencil || delays_load) && (has_channels || body.iter().any(needs_preparing)) })

@@ -6,10 +6,12 @@
 mod channels;
 mod descriptors;
 mod edges;
+mod interior;
 mod short;
 
 pub use channels::MAX_CHANNELS;
 pub use edges::boundary;
+pub use interior::row_tests;
 
 use super::nest;
 use super::surgery::{Builder, DONE, Outline, home};
@@ -79,6 +81,7 @@ impl<'f> Trial<'f> {
         self.canonicalise()?;
         self.unroll_windows()?;
         descriptors::hoist(self)?;
+        interior::assume(self)?;
         self.length = (!is_forced).then(|| short::length(self)).flatten();
         edges::split(self)?;
         self.canonicalise()?;

@@ -1,0 +1,67 @@
+//! Leaves the first and last rows to the original loop, so that the rest need no test for those boundaries.
+//!
+//!     for (x...) { if (y > 0) sum += a[y-1][x]; ... }   =>   if (y > 0) for (x...) { sum += a[y-1][x]; ... }
+
+use super::Trial;
+use crate::OrderedMap;
+use crate::esr::guess::Guesser;
+use crate::esr::nest;
+use crate::esr::surgery::{Builder, home};
+use crate::llvm::{Function, Loop, Opcode, Predicate, Value};
+
+/// How many `and`s and `or`s deep a condition is read.
+const MAX_DEPTH: usize = 6;
+
+/// What a condition is likely to be away from the boundaries of the enclosing loops.
+fn steady(guesser: &mut Guesser, condition: Value, depth: usize) -> Option<bool> {
+    if let Some(constant) = condition.as_integer() {
+        return Some(constant != 0);
+    }
+    (depth < MAX_DEPTH).then_some(())?;
+    let mut operand = |index: usize| steady(guesser, condition.operand(index), depth + 1);
+    Some(match condition.opcode() {
+        Opcode::Freeze => operand(0)?,
+        Opcode::And => operand(0)? && operand(1)?,
+        Opcode::Or => operand(0)? || operand(1)?,
+        Opcode::Xor => operand(0)? != operand(1)?,
+        Opcode::Select if operand(0)? => operand(1)?,
+        Opcode::Select => operand(2)?,
+        Opcode::ICmp if condition.operand(0).ty().is_integer() => guesser.steady(condition)?,
+        _ => return None,
+    })
+}
+
+/// The operands of an instruction in the loop that test for such a boundary, with their outcomes.
+pub fn row_tests(function: &Function, inner: Loop, guesser: &mut Guesser, each: Value) -> Vec<(Value, bool)> {
+    let is_condition = |operand: &Value| {
+        operand.is_instruction() && operand.ty() == function.integer_type(1) && !inner.defines(function, *operand)
+    };
+    let operands = each.operands().filter(|_| each.opcode() != Opcode::PHI).filter(is_condition);
+    operands.filter_map(|condition| Some((condition, steady(guesser, condition, 0)?))).collect()
+}
+
+/// None if the copy has become unusable.
+pub fn assume(trial: &mut Trial) -> Option<()> {
+    let (function, inner) = (trial.function, trial.copy);
+    let (body, mut guesser) = (inner.instructions(function), Guesser::new(function, &nest::levels(function, inner)));
+    let tests = body.iter().flat_map(|&each| row_tests(function, inner, &mut guesser, each));
+    let is_known = |condition: Value| function.block_dominates(home(condition), home(trial.fork));
+    let tests: OrderedMap<_, _> = tests.filter(|&(condition, _)| is_known(condition)).collect();
+    if tests.is_empty() {
+        return Some(());
+    }
+    function.edit(|editor| {
+        let build = Builder { function, editor };
+        build.insert_before(trial.fork);
+        for (&condition, &outcome) in &tests {
+            trial.require(build, build.compare(Predicate::EQ, condition, build.truth(outcome)));
+        }
+        for &each in &body {
+            for (index, operand) in each.operands().enumerate().collect::<Vec<_>>() {
+                tests.get(&operand).inspect(|&&outcome| build.set_operand(each, index, build.truth(outcome)));
+            }
+        }
+    });
+    trial.steps.push("left its first and last rows as they are");
+    trial.fold()
+}
