@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::emit::{BufferRow, stride};
 use super::graph::Graph;
+use super::rings::Rings;
 use super::schedule::{Channel, Slot};
 use super::surgery::Builder;
 use super::{Analysis, links};
@@ -172,7 +173,7 @@ pub fn lay_out(build: Builder, shapes: &[Shape], length: Value, height: Option<V
 }
 
 impl Buffer {
-    /// `rows` is the turn of a ring of rows, and `planes` that of a ring of planes.
+    /// `rings` say where the nest is, if the buffer keeps more than one row.
     pub fn row(
         self,
         build: Builder,
@@ -180,9 +181,9 @@ impl Buffer {
         graph: &Graph,
         channel: &Channel,
         slot: Slot,
-        rows: Option<Value>,
-        planes: Option<Turn>,
+        rings: Option<&Rings>,
     ) -> BufferRow {
+        let (rows, planes) = (rings.map(|rings| rings.age), rings.and_then(Rings::turn));
         let Shape { first_row, .. } = self.shape;
         let around = |turn: Value, by: i32, count: u64| {
             build.binary(Opcode::URem, build.plus(turn, by.into()), build.index(count as i64))

@@ -167,9 +167,9 @@ pub fn apply(
         let mut rewriter = Rewriter { build, emitter, plan, rows: Vec::new() };
         let base = (!buffers.is_empty()).then(|| arena.take(build, &footprint.bytes));
         for (channel, buffer) in plan.schedule.channels.iter().filter(|channel| channel.has_buffer()).zip(buffers) {
-            let (age, turn) = (rings.as_ref().map(|rings| rings.age), rings.as_ref().and_then(Rings::turn));
-            let row =
-                |&slot: &Slot| buffer.row(build, base.expect("there are buffers"), graph, channel, slot, age, turn);
+            let row = |&slot: &Slot| {
+                buffer.row(build, base.expect("there are buffers"), graph, channel, slot, rings.as_ref())
+            };
             rewriter.rows.push((channel, channel.slots.iter().map(row).collect()));
         }
         let whole = Piece { start: build.index(0), length: trips };
