@@ -225,7 +225,10 @@ impl Program {
 
 /// The first instruction seen of each operation that its opcode and type do not describe in full.
 #[derive(Default)]
-struct Variants(FxHashMap<(Opcode, Type, Option<Value>), Vec<(Value, Op)>>);
+struct Variants(FxHashMap<Family, Vec<(Value, Op)>>);
+
+/// An opcode, a type and a callee.
+type Family = (Opcode, Type, Option<Value>);
 
 impl Variants {
     fn classify(&mut self, value: Value, opcode: Opcode, id: NodeId) -> Kind {
