@@ -109,6 +109,14 @@ bool unroll_loop_fully(const Function &function, Block header) {
   return result == llvm::LoopUnrollResult::FullyUnrolled;
 }
 
+void drop_loop_hint(Block latch, rust::Str name) {
+  llvm::Instruction *branch = latch.terminator().inst();
+  llvm::MDNode *hints = branch->getMetadata(llvm::LLVMContext::MD_loop);
+  if (llvm::findOptionMDForLoopID(hints, text(name)))
+    branch->setMetadata(llvm::LLVMContext::MD_loop,
+                        llvm::makePostTransformationMetadata(branch->getContext(), hints, {text(name)}, {}));
+}
+
 void set_loop_hint(const Editor &editor, Block latch, rust::Str name, int32_t value) {
   llvm::Instruction *branch = latch.terminator().inst();
   llvm::LLVMContext &context = branch->getContext();

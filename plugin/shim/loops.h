@@ -19,6 +19,7 @@ bool loop_hint(const Function &function, Block header, rust::Str name, int64_t &
 void canonicalise_loop(const Function &function, Block header);
 MaybeBlock rotate_loop(const Function &function, Block header, uint32_t max_header_size);
 bool unroll_loop_fully(const Function &function, Block header);
+void drop_loop_hint(Block latch, rust::Str name);
 void set_loop_hint(const Editor &editor, Block latch, rust::Str name, int32_t value);
 
 } // namespace semel

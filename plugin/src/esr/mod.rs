@@ -203,6 +203,7 @@ fn run(function: &Function, options: &Options) {
     }
     if optimiser.has_changed {
         function.remove_dead_code();
+        surgery::leave_unrolling_to_llvm(function);
     }
 }
 

@@ -136,7 +136,8 @@ impl Regrouper<'_> {
         };
         let numbers = match op {
             Op::Binary(Opcode::FAdd) => {
-                Numbers::Real { tolerance: 4.0 * if ty.bits() == 32 { f32::EPSILON.into() } else { f64::EPSILON } }
+                // Two ratios of rounded weights carry four roundings between them.
+                Numbers::Real { tolerance: 2.0 * if ty.bits() == 32 { f32::EPSILON.into() } else { f64::EPSILON } }
             }
             _ => Numbers::Whole,
         };
@@ -291,7 +292,7 @@ impl Lowering<'_, '_> {
             let size = Weight { number: weight.number.abs(), symbols: weight.symbols };
             // The same value twice, as a part and as a term, must be added twice.
             let joins = |(other, sides): &(Weight, [OrderedSet<Ref>; 2])| {
-                self.sums.numbers.equal(other, &size) && !sides.iter().any(|side| side.contains(&term))
+                *other == size && !sides.iter().any(|side| side.contains(&term))
             };
             let index = groups.iter().position(joins).unwrap_or_else(|| {
                 groups.push((size.clone(), Default::default()));

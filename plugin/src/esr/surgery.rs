@@ -13,6 +13,15 @@ pub fn is_done(function: &Function, of: Loop) -> bool {
     of.hint(function, DONE).is_some()
 }
 
+/// A bare `#pragma unroll` was met by the original loop, and would draw a warning from each new one that LLVM does not
+/// unroll.
+pub fn leave_unrolling_to_llvm(function: &Function) {
+    let done = function.loops().into_iter().filter(|&each| is_done(function, each));
+    let latches: Vec<_> = done.filter_map(|each| each.latch(function)).collect();
+    function
+        .edit(|editor| latches.into_iter().for_each(|latch| editor.drop_loop_hint(latch, "llvm.loop.unroll.enable")));
+}
+
 /// An editor with the arithmetic of indices.
 #[derive(Clone, Copy)]
 pub struct Builder<'a> {

@@ -26,6 +26,7 @@ mod ffi {
         fn canonicalise_loop(function: &Function, header: Block);
         fn rotate_loop(function: &Function, header: Block, max_header_size: u32) -> MaybeBlock;
         fn unroll_loop_fully(function: &Function, header: Block) -> bool;
+        fn drop_loop_hint(latch: Block, name: &str);
         fn set_loop_hint(editor: &Editor, latch: Block, name: &str, value: i32);
     }
 }
@@ -126,6 +127,10 @@ impl Loop {
 }
 
 impl Editor {
+    pub fn drop_loop_hint(&self, latch: Block, name: &str) {
+        ffi::drop_loop_hint(latch, name);
+    }
+
     /// Sets a hint on the loop with this latch, and gives the loop an identity of its own.
     pub fn set_loop_hint(&self, latch: Block, name: &str, value: i32) {
         ffi::set_loop_hint(self, latch, name, value);
