@@ -12,14 +12,14 @@
 namespace semel {
 
 // LLVM's own numbers differ between versions.
-#define SEMEL_OPCODES(X)                                                                                               \
-  X(Ret)                                                                                                               \
-  X(Br) X(Switch) X(IndirectBr) X(Invoke) X(CallBr) X(Unreachable) X(FNeg) X(Add) X(FAdd) X(Sub) X(FSub) X(Mul)        \
-      X(FMul) X(UDiv) X(SDiv) X(FDiv) X(URem) X(SRem) X(FRem) X(Shl) X(LShr) X(AShr) X(And) X(Or) X(Xor) X(Alloca)     \
-          X(Load) X(Store) X(GetElementPtr) X(Trunc) X(ZExt) X(SExt) X(FPToUI) X(FPToSI) X(UIToFP) X(SIToFP)           \
-              X(FPTrunc) X(FPExt) X(PtrToInt) X(IntToPtr) X(BitCast) X(AddrSpaceCast) X(ICmp) X(FCmp) X(PHI) X(Call)   \
-                  X(Select) X(ExtractElement) X(InsertElement) X(ShuffleVector) X(ExtractValue) X(InsertValue)         \
-                      X(Freeze)
+// clang-format off
+#define SEMEL_OPCODES(X) \
+  X(Ret) X(Br) X(Switch) X(IndirectBr) X(Invoke) X(CallBr) X(Unreachable) X(FNeg) X(Add) X(FAdd) X(Sub) X(FSub) \
+  X(Mul) X(FMul) X(UDiv) X(SDiv) X(FDiv) X(URem) X(SRem) X(FRem) X(Shl) X(LShr) X(AShr) X(And) X(Or) X(Xor) \
+  X(Alloca) X(Load) X(Store) X(GetElementPtr) X(Trunc) X(ZExt) X(SExt) X(FPToUI) X(FPToSI) X(UIToFP) X(SIToFP) \
+  X(FPTrunc) X(FPExt) X(PtrToInt) X(IntToPtr) X(BitCast) X(AddrSpaceCast) X(ICmp) X(FCmp) X(PHI) X(Call) X(Select) \
+  X(ExtractElement) X(InsertElement) X(ShuffleVector) X(ExtractValue) X(InsertValue) X(Freeze)
+// clang-format on
 
 #define SEMEL_NAME(name) name,
 enum class Opcode : uint8_t { NotAnInstruction, Other, SEMEL_OPCODES(SEMEL_NAME) };
