@@ -1,6 +1,6 @@
 """Builds Semel in each way that a user can, from a git repository of the checkout's files, and deletes what built it.
 
-The builds share one folder for cargo, so that other people's crates are compiled once, and one ccache.
+The builds share one folder for cargo, so that other people's crates are compiled once. Semel is compiled in each.
 """
 
 import os
@@ -54,10 +54,7 @@ class Builds:
         self.packages = folder / "packages"
         self.fetching = {language: folder / f"fetching {language}" for language in ("C", "Fortran")}
         work, fetched = folder / "work", folder / "fetched"
-        repository, cargo = work / "semel", folder / "cargo"
-        # Both clones that CMake builds lie equally far from `cargo`, so that ccache takes their C++ for the same.
-        cache = {"PATH": f"/usr/lib/ccache:{os.environ['PATH']}", "CXX": "c++", "CCACHE_BASEDIR": str(folder),
-                 "CCACHE_DIR": str(work / "ccache")}
+        repository, cargo = work / "semel", work / "cargo"
 
         copy_checkout(repository)
         for command in "init -b main", "add .", "-c user.name=test -c user.email=test@localhost commit -m test":
@@ -67,15 +64,15 @@ class Builds:
         build, first_prefix = work / "build", work / "prefix"
         run("cmake", "-S", repository / "cmake", "-B", build, f"-DCMAKE_INSTALL_PREFIX={first_prefix}",
             f"-DSEMEL_CARGO_TARGET_DIR={cargo}")
-        run("cmake", "--build", build, "--target", "install", env=cache)
-        run("cpack", "-B", self.packages, cwd=build, env=cache)
+        run("cmake", "--build", build, "--target", "install")
+        run("cpack", "-B", self.packages, cwd=build)
         shutil.rmtree(self.packages / "_CPack_Packages")
         first_prefix.rename(self.prefix)
 
         print("Fetching with CMake", flush=True)
         for language, project in self.fetching.items():
             configure(new_project(project), language, f"-DSEMEL_URL={repository.as_uri()}",
-                      f"-DSEMEL_CARGO_TARGET_DIR={cargo}", f"-DFETCHCONTENT_BASE_DIR={fetched}", env=cache)
+                      f"-DSEMEL_CARGO_TARGET_DIR={cargo}", f"-DFETCHCONTENT_BASE_DIR={fetched}")
 
         print("Installing with cargo", flush=True)
         # Cargo keeps its clones in its home. This one has only the user's registry and configuration.
@@ -88,7 +85,6 @@ class Builds:
             "--target-dir", cargo, cwd=folder, env={"CARGO_HOME": str(home)})
 
         shutil.rmtree(work)
-        shutil.rmtree(cargo)
 
 
 def install_from_checkout(prefix):
