@@ -56,6 +56,8 @@ class Builds:
         work, fetched = folder / "work", folder / "fetched"
         repository, cargo = work / "semel", work / "cargo"
 
+        # How fast Semel itself runs is of no concern here.
+        os.environ["CARGO_PROFILE_RELEASE_OPT_LEVEL"] = "0"
         copy_checkout(repository)
         for command in "init -b main", "add .", "-c user.name=test -c user.email=test@localhost commit -m test":
             run("git", *command.split(), cwd=repository)

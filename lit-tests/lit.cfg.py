@@ -9,8 +9,10 @@
 """
 
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import lit.formats
 
@@ -27,9 +29,14 @@ flang = "flang" if os.path.exists(f"{llvm_bin}/flang") else "flang-new"
 config.name = "Semel"
 config.test_format = lit.formats.ShTest(execute_external=True)
 config.suffixes = [".ll", ".c", ".cpp", ".f90", ".F90", ".test"]
-# These two folders name their programs themselves, so that a second run would add nothing.
-config.excludes = ["Inputs", "tools"] + ["driver", "hosts"] * linked_in
+config.excludes = ["Inputs", "tools"]
 config.test_source_root = os.path.dirname(__file__)
+if linked_in:
+    # A test that reaches %opt neither by itself nor through a tool would only repeat the first run.
+    texts = {path: path.read_text(errors="replace") for path in Path(__file__).parent.rglob("*") if path.is_file()}
+    ways = ["%opt", *(path.name for path, text in texts.items() if re.search(r"\bSEMEL_OPT\b", text)), "$SEMEL_OPT"]
+    wanted = {path.name for path, text in texts.items() if any(way in text for way in ways)}
+    config.excludes += ["driver", "hosts", *({path.name for path in texts} - wanted)]
 config.test_exec_root = f"{release}/lit-{major}"
 config.available_features.add(f"llvm-{major}")
 with open("/proc/cpuinfo") as cpu:
