@@ -1,5 +1,6 @@
 """The output depends on nothing but the input, not even on -g; and unusual builds go through without fault."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from . import generated, host
@@ -30,6 +31,7 @@ OTHER_HEAP = ["env", "MALLOC_PERTURB_=165", "GLIBC_TUNABLES=glibc.malloc.tcache_
 
 def nest_unit(number: int, folder: Path, is_fortran: bool) -> Path:
     nests = [invent(f"nest_{number}_{index}", is_fortran, False) for index in range(NESTS_IN_UNIT)]
+    nests = [replace(each, odd_type="") for each in nests]  # not every target has them
     source = folder / ("nests.F90" if is_fortran else "nests.c")
     source.write_text((fortran if is_fortran else c).unit(nests))
     return source
