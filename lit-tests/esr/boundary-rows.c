@@ -3,7 +3,7 @@
 // RUN: stencils --rank 2 --overlap clang -O3 %s
 #include "Inputs/stencil.h"
 
-// EXPECT skips_what_is_outside: cos 9 -> <= 3
+// EXPECT-22 skips_what_is_outside: cos 9 -> <= 3
 STENCIL(skips_what_is_outside) {
   for (int j = 0; j < m; j++)
     for (int i = 0; i < n; i++) {

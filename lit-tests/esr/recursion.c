@@ -1,5 +1,5 @@
 // A function that may be deep in a recursion gets no buffers, since each frame would hold them.
-// RUN: %clang -O2 -S -emit-llvm -fno-discard-value-names -o - %s | FileCheck %s
+// RUN: %clang %if llvm-19 %{ -O3 %} %else %{ -O2 %} -S -emit-llvm -fno-discard-value-names -o - %s | FileCheck %s
 #define ROWS \
   for (long j = 1; j < h - 1; j++) \
     for (long i = 0; i < w; i++) o[j * w + i] = 1 / a[(j - 1) * w + i] + 1 / a[j * w + i] + 1 / a[(j + 1) * w + i]
