@@ -11,7 +11,7 @@ use super::draft::{Action, Draft, Operand, Purpose};
 use super::forest::{Forest, TreeId};
 use super::lanes;
 use super::operation::Operation;
-use crate::llvm::{Function, Loop, Opcode, RegisterClass, Value};
+use crate::llvm::{Loop, Opcode, RegisterClass, Value};
 use crate::pressure::Pressure;
 
 /// What a multiplication costs beside another operation: enough to break a tie, too little to pay for one more.
@@ -20,8 +20,6 @@ const MULTIPLICATION: f64 = 1.125;
 const STUCK_INVARIANT: f64 = 0.99;
 /// Gains below this fraction of the old cost are rounding errors.
 const LEAST_GAIN: f64 = 1e-6;
-/// The most parts of a closed form that are searched for a counter; a larger one is taken to hold one.
-const MAX_CLOSED_FORM: usize = 256;
 
 /// Why a draft that would save operations is not taken.
 #[derive(Clone, Copy)]
@@ -181,7 +179,9 @@ impl Change {
                 Operand::Step(step) => self.draft.steps[step].timing,
                 Operand::Value(value) => forest.survey.seen_from(function, value, site),
             };
-            if site.within.is_some() && forest.survey.steering.contains(&root) && follows_counter(function, root) {
+            // The vectoriser and strength reduction analyse such a value best in the shape that it has.
+            if site.within.is_some() && forest.survey.steering.contains(&root) && forest.survey.counting.contains(&root)
+            {
                 return Err(Declined::Induction);
             } else if new.lag > old.lag {
                 return Err(Declined::Recurrence);
@@ -207,19 +207,6 @@ impl Change {
         let freed = self.dying.iter().flat_map(|&tree| &forest.trees[tree].reads).filter(is_freed).count();
         read.iter().filter(is_new).count() as i32 - freed as i32
     }
-}
-
-/// The vectoriser and strength reduction analyse such a value best in the shape that it has.
-fn follows_counter(function: &Function, value: Value) -> bool {
-    let mut work: Vec<_> = function.evolution().of(value).into_iter().collect();
-    for _ in 0..MAX_CLOSED_FORM {
-        match work.pop() {
-            None => return false,
-            Some(form) if form.recurs_in().is_some() => break,
-            Some(form) => work.extend(form.operands()),
-        }
-    }
-    true
 }
 
 /// The registers that each loop has left.

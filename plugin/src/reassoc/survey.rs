@@ -49,6 +49,8 @@ pub struct Survey {
     timings: FxHashMap<Value, Timing>,
     /// The integers from which addresses and comparisons are computed.
     pub steering: FxHashSet<Value>,
+    /// The counters, and the arithmetic on them. ScalarEvolution would take cubic time to say so of loops in a row.
+    pub counting: FxHashSet<Value>,
     /// The integers that are extended on their way into an address.
     pub narrow_indices: FxHashSet<Value>,
 }
@@ -59,6 +61,7 @@ impl Survey {
             instructions: Vec::new(),
             timings: FxHashMap::default(),
             steering: FxHashSet::default(),
+            counting: FxHashSet::default(),
             narrow_indices: FxHashSet::default(),
         };
         let (mut indices, mut compared) = (Vec::new(), Vec::new());
@@ -68,6 +71,13 @@ impl Survey {
                 survey.instructions.push((instruction, site));
                 let timing = Timing { rank: survey.instructions.len(), ..survey.time(function, instruction, site) };
                 survey.timings.insert(instruction, timing);
+                let counts = match site.within.filter(|within| within.header == block) {
+                    Some(within) if instruction.opcode() == Opcode::PHI => is_counter(function, instruction, within),
+                    _ => {
+                        is_arithmetic(instruction) && instruction.operands().any(|each| survey.counting.contains(&each))
+                    }
+                };
+                survey.counting.extend(counts.then_some(instruction));
                 match instruction.opcode() {
                     Opcode::GetElementPtr => indices.extend(instruction.operands().skip(1)),
                     Opcode::ICmp => compared.extend(instruction.operands()),
@@ -122,12 +132,16 @@ fn is_counter(function: &Function, phi: Value, within: Loop) -> bool {
     })
 }
 
+fn is_arithmetic(value: Value) -> bool {
+    matches!(value.opcode(), Opcode::Add | Opcode::Sub | Opcode::Mul | Opcode::Shl | Opcode::Or | Opcode::PHI)
+        || value.opcode().is_cast()
+}
+
 /// Adds the integer arithmetic from which these values are computed, and returns what was new.
 fn add_sources(mut work: Vec<Value>, sources: &mut FxHashSet<Value>) -> Vec<Value> {
-    const ARITHMETIC: [Opcode; 6] = [Opcode::Add, Opcode::Sub, Opcode::Mul, Opcode::Shl, Opcode::Or, Opcode::PHI];
     let mut added = Vec::new();
     while let Some(value) = work.pop() {
-        if (ARITHMETIC.contains(&value.opcode()) || value.opcode().is_cast()) && sources.insert(value) {
+        if is_arithmetic(value) && sources.insert(value) {
             work.extend(value.operands());
             added.push(value);
         }
