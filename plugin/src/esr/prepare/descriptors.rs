@@ -7,6 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Trial;
+use crate::OrderedSet;
 use crate::esr::errno;
 use crate::esr::guard::Guard;
 use crate::esr::nest::{self, Nest};
@@ -15,7 +16,8 @@ use crate::esr::surgery::{Builder, home};
 use crate::llvm::{Opcode, Predicate, Scev, Value};
 
 const STEP: &str = "hoisted loads that no store changes";
-const MAX_PHI_DEPTH: usize = 3;
+/// A value that merges more than so many is taken to be unset.
+const MAX_SOURCES: usize = 256;
 
 /// What is invariant if no store interferes.
 #[derive(Default)]
@@ -29,9 +31,17 @@ struct Invariants {
 }
 
 /// The value comes from a variable that was never set, which compares equal to anything.
-fn may_be_unset(value: Value, depth: usize) -> bool {
-    let merges = depth > 0 && matches!(value.opcode(), Opcode::PHI | Opcode::Select);
-    value.is_undef() || merges && value.operands().any(|each| may_be_unset(each, depth - 1))
+fn may_be_unset(value: Value) -> bool {
+    let mut sources = OrderedSet::from_iter([value]);
+    for next in 0..MAX_SOURCES {
+        match sources.get_index(next).copied() {
+            None => return false,
+            Some(each) if each.is_undef() => break,
+            Some(each) if matches!(each.opcode(), Opcode::PHI | Opcode::Select) => sources.extend(each.operands()),
+            Some(_) => {}
+        }
+    }
+    true
 }
 
 /// The two sides of an exit test for equality, in the last iteration. The count assumes that they meet, and with a
@@ -88,9 +98,7 @@ fn find(trial: &Trial) -> Option<Invariants> {
                 _ if hoisted.contains(&each) => continue,
                 Opcode::PHI if home(each) == inner.header => {
                     let (first, later) = (each.incoming_from(preheader)?, each.incoming_from(latch)?);
-                    if !is_available(later)
-                        || may_be_unset(first, MAX_PHI_DEPTH)
-                        || !each.ty().is_integer() && !each.ty().is_pointer()
+                    if !is_available(later) || may_be_unset(first) || !each.ty().is_integer() && !each.ty().is_pointer()
                     {
                         continue;
                     }
@@ -154,6 +162,9 @@ pub fn hoist(trial: &mut Trial) -> Option<()> {
                 build.inherit_type_tags(each, &[twin]);
                 build.erase(twin);
             } else {
+                if stale.contains(&each) {
+                    build.drop_poison_flags(each);
+                }
                 build.drop_context_facts(each);
             }
         }
