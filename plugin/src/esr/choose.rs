@@ -101,8 +101,7 @@ pub fn plan(
             best = Some((after.total, 0, schedule, after));
         }
     }
-    let (_, index, mut schedule, after) = best.ok_or_else(|| why_nothing(analysis))?;
-    schedule.align_first_sweep();
+    let (_, index, schedule, after) = best.ok_or_else(|| why_nothing(analysis))?;
     let mut min_trips = legal::min_trips(analysis, &schedule);
     if !settings.force {
         let gain = before.total / after.total;

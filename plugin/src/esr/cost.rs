@@ -360,8 +360,11 @@ impl<'a, 'f> Costs<'a, 'f> {
             stages[0].add(if is_spilled { links } else { 0 }, memory(LOAD + STORE));
             stages[channel.stage].add(channel.has_buffer().into(), memory(STORE));
             stages[0].add(channel.buffer_reads(), memory(LOAD));
-            per_row += f64::from(channel.edge_points()) * prices.from_scratch + 10.0 * (channel.slots.len() - 1) as f64;
+            let from_scratch = channel.edge_points() - schedule.overrun(channel.stage);
+            per_row += f64::from(from_scratch) * prices.from_scratch + 10.0 * (channel.slots.len() - 1) as f64;
         }
+        per_row +=
+            (0..).zip(&stages).map(|(stage, price)| f64::from(schedule.overrun(stage)) * price.scalar).sum::<f64>();
         // Work that is saved beside a longer recurrence saves no time.
         let waits = schedule.computed.iter().filter_map(|(_, value)| self.nodes[value.node].latency);
         stages[0].scalar = waits.filter(|_| !self.settings.force).fold(stages[0].scalar, f64::max);

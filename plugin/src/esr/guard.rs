@@ -20,6 +20,8 @@ pub struct Guard<'a, 'f> {
     entries: Vec<Value>,
     /// Each with the level before whose loop it is known.
     conditions: Vec<(usize, Value)>,
+    /// The one of them that says that a row is long enough.
+    is_long: Option<(usize, Value)>,
 }
 
 /// The loop is of modest size, and its values leave it only through phis.
@@ -50,6 +52,7 @@ impl<'a, 'f> Guard<'a, 'f> {
             nest,
             entries: (0..nest.loops.len()).map(|level| nest.entry(level)).collect(),
             conditions: Vec::new(),
+            is_long: None,
         }
     }
 
@@ -76,6 +79,12 @@ impl<'a, 'f> Guard<'a, 'f> {
             let (level, [a, b]) = self.expand([a, b], usize::MAX);
             self.require(level, self.build.compare(predicate, a, b));
         }
+    }
+
+    /// Comes before any other condition. A short row is turned away before it pays for those.
+    pub fn require_length(&mut self, least: Scev) {
+        self.require_that(self.nest.trips, Predicate::UGE, least);
+        self.is_long = self.conditions.first().copied();
     }
 
     /// Returns the hulls of what is read and of what is written.
@@ -144,7 +153,11 @@ impl<'a, 'f> Guard<'a, 'f> {
         let mut open = None;
         for level in [outer, 0] {
             let Some(condition) = self.take(level) else { continue };
-            let (twins, _) = build.version(&outlines[level], condition);
+            let (twins, fork) = build.version(&outlines[level], condition);
+            if let Some((_, is_long)) = self.is_long.take_if(|&mut (own, _)| own >= level) {
+                build.insert_before(fork);
+                build.bypass(fork, build.freeze(is_long), home(twins.outline.entry));
+            }
             if open.is_none() && wanted.is_some_and(|wanted| wanted >= level) {
                 open = Some(twins.blocks[&outlines[0].header]);
             } else {

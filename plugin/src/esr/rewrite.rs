@@ -103,7 +103,7 @@ pub fn apply(
         let mut guard = Guard::new(build, nest);
         let count = |count: u64| evolution.constant(nest.trips.ty(), count as i64);
         if plan.min_trips > 1 {
-            guard.require_that(nest.trips, Predicate::UGE, count(plan.min_trips));
+            guard.require_length(count(plan.min_trips));
         }
         if let Some(height) = height.filter(|_| !is_forced) {
             let span = plan.schedule.channels.iter().map(|channel| channel.lead.at[1] - channel.slots[0].row[1]).max();
@@ -215,9 +215,7 @@ impl<'a> Rewriter<'a, '_> {
     /// The ends come first, so that their narrow stores are done by the time that wide loads read them.
     fn fill(&mut self, fills: &[Fill], piece: Piece, stage: Option<usize>) -> Outline {
         let build = self.build;
-        // A loop that reads no buffer can run on over the ends that all its rows have.
-        let reads_buffers = stage.is_some_and(|stage| stage + 1 < self.plan.schedule.stages);
-        let extra = fills.iter().map(|fill| fill.slot.high - fill.at).min().filter(|_| !reads_buffers).unwrap_or(0);
+        let extra = fills.iter().map(|fill| fill.slot.high - fill.at).min().unwrap_or(0);
         self.fill_ends(&fills.iter().map(|&fill| (fill, fill.at, fill.at + extra)).collect::<Vec<_>>(), piece);
         let mut point = None;
         let outline = build.repeat(build.count_on(piece.length, extra.into()), "esr.fill", |position| {
@@ -269,7 +267,8 @@ impl<'a> Rewriter<'a, '_> {
                     .flat_map(|&(fill, source)| links::unproved(analysis, graph, fill.channel, fill.slot, source));
                 rings.is_good(&self.emitter, distance, links.collect())
             };
-            let fills: Vec<_> = group.iter().map(|&(fill, _)| fill).collect();
+            let back = group.iter().map(|(fill, _)| fill.at - fill.slot.low).min().unwrap_or(0);
+            let fills: Vec<_> = group.iter().map(|&(fill, _)| Fill { at: fill.at - back, ..fill }).collect();
             build.when(build.compare(Predicate::EQ, is_good, build.truth(false)), "esr.afresh", || {
                 let latch = home(self.fill(&fills, whole, None).back);
                 build.set_loop_hint(latch, "llvm.loop.interleave.count", 1);

@@ -93,9 +93,10 @@ impl Channel {
             .fold((self.lead.at[0], self.lead.at[0]), |(low, high), slot| (low.min(slot.low), high.max(slot.high)))
     }
 
-    /// The most iterations between neighbours among the lead and the uses.
+    /// The most iterations between neighbours among the uses, and the lead if it is carried.
     pub fn widest_gap(&self) -> i32 {
-        let mut points: Vec<_> = self.uses.iter().map(|(_, at)| at[0]).chain([self.lead.at[0]]).collect();
+        let lead = (self.stage == 0).then_some(self.lead.at[0]);
+        let mut points: Vec<_> = self.uses.iter().map(|(_, at)| at[0]).chain(lead).collect();
         points.sort_unstable();
         points.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0)
     }
@@ -105,7 +106,7 @@ impl Channel {
         self.slots.windows(2).map(|pair| (pair[0], pair[1]))
     }
 
-    /// How many values are computed outside the loops, in each row.
+    /// How many values a row needs besides one for each iteration.
     pub fn edge_points(&self) -> i32 {
         let beyond = |(slot, source): (Slot, Slot)| (source.low - slot.low).max(0) + (slot.high - source.high).max(0);
         self.newest().high.max(self.lead.at[0]) - self.newest().low + self.inheritances().map(beyond).sum::<i32>()
@@ -148,16 +149,31 @@ impl Schedule {
                 graph.operands(value).for_each(|operand| demands[operand.node].push((stage, operand.at)));
             }
         }
+        (1..this.stages).for_each(|stage| this.stretch_sweep(stage));
         this
     }
 
-    /// Starts the first sweep at the first element that all of its buffers need, where rows tend to be aligned. It
-    /// reads no buffer, so nothing else moves. `computed` keeps the old offsets.
-    pub fn align_first_sweep(&mut self) {
-        let first = self.stages - 1;
-        let mut swept: Vec<_> = self.channels.iter_mut().filter(|each| first > 0 && each.stage == first).collect();
-        let back = swept.iter().map(|each| each.lead.at[0] - each.newest().low).min().unwrap_or(0);
-        swept.iter_mut().for_each(|each| each.lead.at = each.lead.at.along(each.lead.at[0] - back));
+    /// Makes a sweep start at the first element that all of its buffers need, where rows tend to be aligned, and run
+    /// to the last. The buffers that it reads must then hold more. `computed` and `uses` keep the old offsets.
+    fn stretch_sweep(&mut self, stage: usize) {
+        let swept = self.channels.iter().filter(|each| each.stage == stage);
+        let back = swept.clone().map(|each| each.lead.at[0] - each.newest().low).min().unwrap_or(0);
+        let on = swept.map(|each| each.newest().high - each.lead.at[0]).min().unwrap_or(0);
+        for Channel { lead, stage: own, slots, uses, .. } in &mut self.channels {
+            if *own == stage {
+                lead.at = lead.at.along(lead.at[0] - back);
+            }
+            for (_, at) in uses.iter().filter(|&&(user, _)| user == stage) {
+                let slot = slots.iter_mut().find(|slot| slot.row == at.row()).expect("each use has a slot");
+                (slot.low, slot.high) = (slot.low.min(at[0] - back), slot.high.max(at[0] + on));
+            }
+        }
+    }
+
+    /// How many more iterations than the loop itself a stage runs.
+    pub fn overrun(&self, stage: usize) -> i32 {
+        let swept = self.channels.iter().filter(|each| stage > 0 && each.stage == stage);
+        swept.map(|each| each.newest().high - each.lead.at[0]).min().unwrap_or(0)
     }
 
     pub fn reach(&self) -> usize {

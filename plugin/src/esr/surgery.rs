@@ -204,6 +204,15 @@ impl Builder<'_> {
         (twins, fork.terminator())
     }
 
+    /// Goes straight to `other`, which has no phis, unless the condition holds. LLVM then sinks the tests of `fork`
+    /// behind the new branch.
+    pub fn bypass(self, fork: Value, condition: Value, other: Block) {
+        let before = home(fork);
+        let tests = self.split_before(fork, "esr.tests");
+        self.insert_at_end(before);
+        self.branch(condition, tests, other);
+    }
+
     /// An empty block on the edge by which the latch leaves.
     pub fn block_on_exit(self, outline: &Outline, name: &str) -> Block {
         let (latch, exit) = (home(outline.back), outline.exit());

@@ -2,7 +2,7 @@
 
 use super::{Trial, settle};
 use crate::esr::nest::Nest;
-use crate::esr::surgery::{Builder, Outline, home};
+use crate::esr::surgery::{Builder, Outline};
 use crate::esr::{errno, guard};
 use crate::llvm::{Loop, Predicate, Value};
 use crate::pressure::Machine;
@@ -39,11 +39,7 @@ pub fn bypass(trial: &Trial, length: Value) {
         if let Some(outline) = outline {
             settle(build, build.version(&outline, is_long).0.of(trial.fork), true);
         } else {
-            // A branch of its own, behind which LLVM sinks the other tests.
-            let (before, original) = (home(trial.fork), trial.fork.successor(0));
-            let tests = build.split_before(trial.fork, "esr.tests");
-            build.insert_at_end(before);
-            build.branch(is_long, tests, original);
+            build.bypass(trial.fork, is_long, trial.fork.successor(0));
         }
     });
 }
