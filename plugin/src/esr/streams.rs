@@ -224,9 +224,13 @@ impl<'f> Streams<'f> {
             let subscripts = row.guess.distance_to(&guess, self.guesser.regular_levels(&guess), MAX_DISTANCE);
             (!subscripts.is_some_and(is_above)).then_some(())?;
             let expected = evolution.advance(first, step, ahead.into())?;
-            // Rows that look alike but lie apart, such as two clamped ones, must not be taken for one.
-            let plausible = is_memory && ahead != 0 && evolution.sub(start, expected)?.as_integer().is_none();
-            (expected == start || plausible).then_some((id, ahead, (expected != start).then_some((expected, start))))
+            // Equal products may be factored differently, and still cancel.
+            let is_proved = match evolution.sub(start, expected)?.as_integer() {
+                Some(gap) => (gap == 0).then_some(true)?,
+                // Rows that look alike but lie apart, such as two clamped ones, must not be taken for one.
+                None => (is_memory && ahead != 0).then_some(false)?,
+            };
+            Some((id, ahead, (!is_proved).then_some((expected, start))))
         };
         let found = self.rows.iter_enumerated().filter_map(fit).min_by_key(|(_, _, unproved)| unproved.is_some());
         let (id, ahead, unproved) = found.unwrap_or_else(|| {
