@@ -31,8 +31,9 @@ const FLOAT_LATENCY: f64 = 7.0;
 const STALLED_LOAD: f64 = 10.0;
 /// Moving a scalar from one register to the next, which unrolling mostly removes.
 const COPY: f64 = 0.3;
-/// Carrying a vector of 64-bit elements, or of narrower ones. The target's tables overlook that shuffles across a wide
-/// register are slow, and that each link of a chain of them waits for the last.
+/// Carrying a vector: each shuffle that it takes, and the least for 64-bit elements and for narrower ones. The target's
+/// tables overlook that shuffles across a wide register are slow, and that each link of a chain waits for the last.
+const SHUFFLE: f64 = 2.0;
 const SPLICE: f64 = 2.5;
 const NARROW_SPLICE: f64 = 5.0;
 const CHAINED: f64 = 0.25;
@@ -231,7 +232,7 @@ impl<'a, 'f> Costs<'a, 'f> {
         }
         compute.vector = compute.vector.filter(|_| !ty.is_vector());
         let least = if ty.bits() >= 64 { SPLICE } else { NARROW_SPLICE };
-        let splice = target.splice_cost(ty, self.lanes).map(|cost| f64::from(cost).max(least * width));
+        let splice = target.splice_cost(ty, self.lanes).map(|cost| (SHUFFLE * f64::from(cost)).max(least * width));
         let operands = node.shape.operands.iter().map(|operand| self.nodes[operand.node].from_scratch);
         let latency = match node.shape.op {
             Op::Opaque(phi) if phi.opcode() == Opcode::PHI && self.is_recurrence(phi) => Some(0.0),
