@@ -149,8 +149,29 @@ impl Schedule {
                 graph.operands(value).for_each(|operand| demands[operand.node].push((stage, operand.at)));
             }
         }
-        (1..this.stages).for_each(|stage| this.stretch_sweep(stage));
+        for stage in 1..this.stages {
+            this.even_out(stage, may_compute);
+            this.stretch_sweep(stage);
+        }
         this
+    }
+
+    /// Widens the buffers of a sweep to the widest of them, if all can be. No end is then left to compute on its own.
+    fn even_out(&mut self, stage: usize, may_compute: &dyn Fn(Ref) -> bool) {
+        let mut swept: Vec<_> = self.channels.iter_mut().filter(|each| each.stage == stage).collect();
+        let back = swept.iter().map(|each| each.lead.at[0] - each.newest().low).max().unwrap_or(0);
+        let on = swept.iter().map(|each| each.newest().high - each.lead.at[0]).max().unwrap_or(0);
+        let may_widen = |each: &Channel| {
+            let (Slot { row, low, high }, lead) = (each.newest(), each.lead);
+            let mut added = (lead.at[0] - back..low).chain(high + 1..=lead.at[0] + on);
+            added.all(|inner| may_compute(Ref { at: row.along(inner), ..lead }))
+        };
+        if swept.iter().all(|each| may_widen(each)) {
+            for Channel { lead, slots, .. } in &mut swept {
+                let newest = slots.last_mut().expect("the lead has a slot");
+                (newest.low, newest.high) = (lead.at[0] - back, lead.at[0] + on);
+            }
+        }
     }
 
     /// Makes a sweep start at the first element that all of its buffers need, where rows tend to be aligned, and run
