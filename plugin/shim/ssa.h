@@ -8,6 +8,7 @@ namespace semel {
 class Updater {
   mutable llvm::SSAUpdater updater;
   llvm::Type *type;
+  mutable std::vector<llvm::Use *> detached;
 
 public:
   Updater(Type type, rust::Str name) : type(type.raw) { updater.Initialize(type.raw, text(name)); }
@@ -19,15 +20,21 @@ public:
   }
   Value at_start(Block block) const { return updater.GetValueInMiddleOfBlock(block.raw); }
   Value at_end(Block block) const { return updater.GetValueAtEndOfBlock(block.raw); }
-  void rewrite_uses(Value instruction) const {
+  void detach_uses(Value instruction) const {
     llvm::Instruction *definition = instruction.inst();
-    for (llvm::Use *use : llvm::to_vector(llvm::make_pointer_range(definition->uses()))) {
-      auto *user = checked<llvm::Instruction>(use->getUser());
+    for (llvm::Use &use : llvm::make_early_inc_range(definition->uses())) {
+      auto *user = checked<llvm::Instruction>(use.getUser());
       if (llvm::isa<llvm::PHINode>(user) || user->getParent() != definition->getParent() ||
-          user->comesBefore(definition))
-        updater.RewriteUse(*use);
+          user->comesBefore(definition)) {
+        detached.push_back(&use);
+        use.set(llvm::PoisonValue::get(type));
+      }
     }
-    updater.UpdateDebugValues(definition);
+  }
+  void attach_uses(Value instruction) const {
+    for (llvm::Use *use : std::exchange(detached, {}))
+      updater.RewriteUse(*use);
+    updater.UpdateDebugValues(instruction.inst());
   }
 };
 

@@ -110,12 +110,15 @@ impl Builder<'_> {
         for (&(version, original), &copy) in self.copies.iter().filter(|(_, copy)| !copy.ty().is_void()) {
             definitions.entry(original).or_default().push((version, copy));
         }
+        let mut variables = Vec::new();
         for (&original, copies) in &definitions {
             let variable = self.editor.variable(original.ty(), &original.name());
             variable.define(original.block().expect("an instruction"), original);
             copies.iter().for_each(|&(version, copy)| variable.define(self.blocks[version], copy));
-            variable.rewrite_uses(original);
+            variable.detach_uses(original);
+            variables.push((variable, original));
         }
+        variables.into_iter().for_each(|(variable, original)| variable.attach_uses(original));
     }
 
     /// Hands the held values on through phis, and removes the computations that they replace.

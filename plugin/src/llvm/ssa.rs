@@ -19,7 +19,8 @@ mod ffi {
         fn define(self: &Updater, block: Block, value: Value);
         fn at_start(self: &Updater, block: Block) -> Value;
         fn at_end(self: &Updater, block: Block) -> Value;
-        fn rewrite_uses(self: &Updater, instruction: Value);
+        fn detach_uses(self: &Updater, instruction: Value);
+        fn attach_uses(self: &Updater, instruction: Value);
     }
 }
 
@@ -48,8 +49,16 @@ impl Variable<'_> {
         self.0.at_end(block)
     }
 
-    /// Makes the uses of an instruction, other than those that follow it in its block, read the variable.
-    pub fn rewrite_uses(&self, instruction: Value) {
-        self.0.rewrite_uses(instruction);
+    /// Takes a definition away from its users, but for those that follow it in its block.
+    ///
+    /// A variable takes over any phi that seems to hold it. So when several are repaired, all must be detached before
+    /// the first is attached: a phi that still waits for its own repair is not what it seems.
+    pub fn detach_uses(&self, instruction: Value) {
+        self.0.detach_uses(instruction);
+    }
+
+    /// Gives each of those users the definition that reaches it. None of them may have been edited since.
+    pub fn attach_uses(&self, instruction: Value) {
+        self.0.attach_uses(instruction);
     }
 }
