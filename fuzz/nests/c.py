@@ -40,6 +40,8 @@ class Printer:
             "clamp": f"CLAMP((int)({position}), {length})",
             "mirror": f"MIRROR((int)({position}), {length})",
             "periodic": f"(({position}+{length}) % {length})" if at[axis] <= 0 else f"(({position}) % {length})",
+            "modulo": f"((({position}) % {length} + {length}) % {length})",
+            "mask": f"(({position}{f'+{length}' * (at[axis] == -2)}) & ({length} - 1))",
             "byte": f"(unsigned char)({position})" if axis == 0 else f"({position})",
         }.get(self.nest.edges, f"({position})")
 

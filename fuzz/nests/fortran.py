@@ -79,6 +79,8 @@ class Printer:
             "clamp": f"max(0, min(int({position}), {length}-1))",
             "mirror": f"abs({position})",
             "periodic": f"modulo(int({position}), {length})",
+            "modulo": f"mod(int({position}) + {length}, {length})",
+            "mask": f"iand(int({position}), {length}-1)",
         }.get(self.nest.edges, position)
 
     def element(self, node: Node) -> str:

@@ -119,7 +119,7 @@ class Inventor:
         if depth == 0:
             return self.load()
         kinds = {"+": 3, "-": 3, "*": 5, "min": 1, "max": 1, "abs": 1, "neg": 0.3, "square": 1, "choose": 2.5}
-        kinds |= {"opaque": 1, "table": 0.5}
+        kinds |= {"opaque": 1, "table": 0.5, "face": 2.5}
         if not self.is_float:
             kinds |= {"^": 1, "&": 0.4, "|": 0.4, ">>": 1, "narrow": 1, "guarded": 1.5, "odd": 1, "distance": 0.7}
         else:
@@ -127,6 +127,8 @@ class Inventor:
         op = self.pick(kinds)
         first = self.part(depth - 1)
         second = self.part(depth - 1) if self.chance(0.3) else self.leaf()
+        if op == "face":
+            return self.face(first, second)
         if op == "choose":
             tested = first if self.chance(0.4) else self.leaf()
             return Node(op, (self.condition(tested), first, second))
@@ -137,6 +139,19 @@ class Inventor:
             operand = self.rounded(first) if op in ("opaque", "table") else first
             return Node(op, (operand,), number=self.random.randrange(1, 4))
         return Node(op, (first, second), self.random.choice("/%") if op in ("guarded", "odd") else "")
+
+    def face(self, value: Node, weight: Node) -> Node:
+        """A function of the difference between two neighbours, and mostly an even one."""
+        step = Node("-", (value, value.shifted(self.offset())))
+        scaled = Node(self.random.choice("*/" if self.is_float and not self.exact else "*"), (step, weight))
+        inner = self.random.choice([step, scaled])
+        even = [Node("square", (inner,)), Node("abs", (inner,)), Node("*", (scaled, step))]
+        return self.random.choice(even) if self.chance(0.85) else inner
+
+    def turned(self, node: Node, share: float) -> Node:
+        """With that share of its differences the other way round."""
+        args = tuple(self.turned(each, share) for each in node.args)
+        return replace(node, args=args[::-1] if node.op == "-" and self.chance(share) else args)
 
     def combine(self, op: str, terms: list[Node]) -> Node:
         """Brackets the terms from the left, in equal groups, or anyhow."""
@@ -158,6 +173,8 @@ class Inventor:
             return Node("window", (part,), f"{op} {weights}", at=(x or 1, y, min(z, 1)))
         points = self.shape()
         terms = [part.shifted(at) for at in points]
+        if self.chance(0.4):
+            terms = [self.turned(term, self.pick({0: 4, 1: 4, 0.5: 1})) for term in terms]
         if op == "+" and self.chance(0.4):
             rings = [self.pick({self.constant(): 4, Node("weight", number=x): 1, Node("scalar"): 1}) for x in range(4)]
             separable = self.chance(0.4)
@@ -278,8 +295,8 @@ class Inventor:
     def nest(self, name: str) -> Nest:
         body = self.body()
         halo = 2 + max(-each for statement in body for node in statement.walk() for each in node.at)
-        counter = self.usually({"long": 6, "int": 12, "unsigned long": 2, "unsigned": 1})
-        edges = {"none": 30, "clamp": 4, "mirror": 1, "periodic": 1.5, "zero": 2, "byte": 0.7}
+        counter = self.usually({"long": 6, "int": 12, "unsigned long": 4, "unsigned": 1})
+        edges = {"none": 30, "clamp": 4, "mirror": 1, "periodic": 1.5, "modulo": 1, "mask": 1.5, "zero": 2, "byte": 0.7}
         layouts = {"flat": 6, "shaped": 3, "constant": 2, "table": 2, "descriptor": 3, "walking": 2}
         if self.fortran:
             layouts = {"shaped": 4, "assumed": 4, "section": 2, "flat": 1}

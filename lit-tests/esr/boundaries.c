@@ -17,6 +17,14 @@ STENCIL(periodic_by_test) { POINTS x[j * n + i] = F(j, i == n - 1 ? 0 : i + 1) -
 
 STENCIL(periodic_rows) { POINTS x[j * n + i] = F((j + 1) % m, i) - F((j + m - 1) % m, i); }
 
+// The period may be zero where no row runs.
+HELPER void _unsigned_rows(size_t n, size_t m, size_t period, const T *a, T *x) {
+  for (size_t j = 0; j < m; j++)
+    for (size_t i = 0; i < n; i++) x[j * n + i] = F(j, i) - F((j + period - 1) % period, i);
+}
+// EXPECT unsigned_periodic_rows: exp 2 -> 1
+STENCIL(unsigned_periodic_rows) { _unsigned_rows(n, m, n ? m : n * l, a, x); }
+
 static int mirrored(int i, int n) { return i < 0 ? -i : i >= n ? 2 * n - 2 - i : i; }
 
 // EXPECT mirror: exp 2 -> 1
@@ -47,4 +55,13 @@ STENCIL(one_sided_at_the_ends) {
     else if (i == n - 1) x[j * n + i] = F(j, i) - F(j, i - 1);
     else x[j * n + i] = 0.5 * (F(j, i + 1) - F(j, i - 1));
   }
+}
+
+// EXPECT periodic_by_two_remainders: exp 2 -> 1
+STENCIL(periodic_by_two_remainders) { POINTS x[j * n + i] = F(j, i) - F(j, ((i - 1) % n + n) % n); }
+
+// EXPECT mirror_by_absolute_value: exp 2 -> 1
+STENCIL(mirror_by_absolute_value) {
+  if (n < 2) return;
+  POINTS x[j * n + i] = F(j, i) - F(j, __builtin_abs(i - 1));
 }

@@ -98,7 +98,11 @@ MaybeScev scev_binary(const Function &function, Opcode opcode, Scev a, Scev b) {
     return computed(evolution.getMinusSCEV(a.raw, b.raw));
   if (opcode == Opcode::Add && !(a_points && b_points))
     return evolution.getAddExpr(a.raw, b.raw);
-  return opcode == Opcode::Mul && !a_points && !b_points ? evolution.getMulExpr(a.raw, b.raw) : nullptr;
+  if (a_points || b_points)
+    return nullptr;
+  if (opcode == Opcode::UDiv)
+    return evolution.getUDivExpr(a.raw, b.raw);
+  return opcode == Opcode::Mul ? evolution.getMulExpr(a.raw, b.raw) : nullptr;
 }
 
 Scev scev_extreme(const Function &function, bool is_signed, bool greatest, Scev a, Scev b) {
@@ -114,6 +118,23 @@ Scev scev_resize(const Function &function, Scev value, Type to, bool is_signed) 
   checked<llvm::IntegerType>(value.ty().raw), checked<llvm::IntegerType>(to.raw);
   return is_signed ? function.evolution().getTruncateOrSignExtend(value.raw, to.raw)
                    : function.evolution().getTruncateOrZeroExtend(value.raw, to.raw);
+}
+
+MaybeScev scev_as_number(const Function &function, Scev value) {
+  return value.ty().is_pointer() ? computed(function.evolution().getLosslessPtrToIntExpr(value.raw)) : value.raw;
+}
+
+Scev scev_without_traps(const Function &function, Scev value) {
+  struct Rewriter : llvm::SCEVRewriteVisitor<Rewriter> {
+    using SCEVRewriteVisitor::SCEVRewriteVisitor;
+    const llvm::SCEV *visitUDivExpr(const llvm::SCEVUDivExpr *quotient) {
+      const llvm::SCEV *dividend = visit(quotient->getLHS()), *divisor = visit(quotient->getRHS());
+      if (!SE.isKnownNonZero(divisor))
+        divisor = SE.getUMaxExpr(divisor, SE.getOne(divisor->getType()));
+      return SE.getUDivExpr(dividend, divisor);
+    }
+  };
+  return Rewriter(function.evolution()).visit(value.raw);
 }
 
 Scev scev_pointer_base(const Function &function, Scev pointer) {

@@ -12,6 +12,7 @@ use super::cost::{Costs, Estimate};
 use super::declined::Declined;
 use super::errno::Errno;
 use super::graph::{NodeId, Op, Ref};
+use super::mirror::mirrored;
 use super::number::Expressions;
 use super::regroup::{Strategy, regroup};
 use super::schedule::{Schedule, Supplies, Supply};
@@ -71,10 +72,12 @@ pub fn plan(
     let strategies =
         [Strategy::Columns].into_iter().chain((0..=outermost).map(|level| Strategy::Cliques(Levels::up_to(level))));
     let may_cancel = analysis.errno == Errno::Untouched;
-    let regrouped = strategies
+    let mirrored = mirrored(function, written);
+    let regrouped: Vec<_> = strategies
         .filter(|_| settings.reassociates)
-        .filter_map(|each| regroup(function, written, each, granted, may_cancel));
-    let mut forms: Vec<_> = [written.clone()].into_iter().chain(regrouped).collect();
+        .filter_map(|each| regroup(function, mirrored.as_ref().unwrap_or(written), each, granted, may_cancel))
+        .collect();
+    let mut forms: Vec<_> = [written.clone()].into_iter().chain(mirrored).chain(regrouped).collect();
 
     let mut best: Option<(f64, usize, Schedule, Estimate)> = None;
     for (index, form) in forms.iter().enumerate() {

@@ -117,7 +117,7 @@ impl<'a, 'f> Guard<'a, 'f> {
         [a, b]
     }
 
-    /// That no narrow counter wraps: neither one that the nest was read with, nor the new ones of a small target.
+    /// That no counter wraps: neither one that the nest was read with, nor the new ones of a small target.
     pub fn require_assumptions(&mut self) {
         let (evolution, trips) = (self.nest.function.evolution(), self.nest.trips);
         if trips.ty().bits() < 64 {
@@ -125,6 +125,7 @@ impl<'a, 'f> Guard<'a, 'f> {
             let most = (1 << (trips.ty().bits() - 1)) - COUNTER_MARGIN;
             self.require_that(back_edges, Predicate::ULT, evolution.constant(trips.ty(), most.max(0)));
         }
+        self.nest.premises.iter().for_each(|&(a, predicate, b)| self.require_that(a, predicate, b));
         if !self.nest.assumptions.is_empty() {
             self.build.insert_before(self.entries[0]);
             let violated = self.nest.assumptions.expand_violation(&self.build);

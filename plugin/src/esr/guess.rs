@@ -14,12 +14,16 @@ use crate::llvm::{Function, Loop, Opcode, Predicate, Scev, ScevKind, Value};
 /// Beyond this depth or size, an expression is one unknown.
 const MAX_DEPTH: usize = 32;
 const MAX_SIZE: usize = 96;
+/// How many `and`s and `or`s deep a condition is read.
+const MAX_CONDITION_DEPTH: usize = 6;
 /// A comparison that changes within this many iterations of a loop's start or end is about a boundary.
 pub const MAX_EDGE: f64 = 16.0;
 
 #[derive(PartialEq, Eq, Hash)]
 enum Unknown {
     Counter(usize),
+    /// The counter of a loop outside the nest.
+    Beyond(Loop),
     Form(Scev),
     Value(Value),
     /// What lies at a fixed address: an index into `fields`.
@@ -43,6 +47,13 @@ pub struct Guesser<'f> {
 fn periods(index: &Polynomial, period: &Polynomial) -> f64 {
     let has_period = period.as_constant().is_none() && index.plus(-1.0, period).size() < index.size();
     u8::from(has_period).into()
+}
+
+/// The `xor` of a test that two signs differ, with which flang corrects a remainder to a `modulo`.
+pub fn signs_differ(test: Value) -> Option<Value> {
+    let is_negative =
+        test.opcode() == Opcode::ICmp && test.predicate() == Predicate::SLT && test.operand(1).as_integer() == Some(0);
+    is_negative.then(|| test.operand(0)).filter(|both| both.opcode() == Opcode::Xor)
 }
 
 impl<'f> Guesser<'f> {
@@ -115,11 +126,20 @@ impl<'f> Guesser<'f> {
             // A remainder is `x - x / n * n`, and away from the boundary a periodic index does not wrap.
             ScevKind::UDiv if level.is_some() => match parts[1].as_constant() {
                 Some(divisor) if divisor > 0.0 && divisor.log2().fract() == 0.0 => parts[0].scaled(1.0 / divisor),
-                _ => Polynomial::constant(periods(&parts[0], &parts[1])),
+                _ => {
+                    let divisor = form.operand(1);
+                    let is_guarded = divisor.kind() == ScevKind::MinMax && divisor.operand(0).as_integer() == Some(1);
+                    let period = self.form(if is_guarded { divisor.operand(1) } else { divisor });
+                    Polynomial::constant(periods(&parts[0], &period))
+                }
             },
             ScevKind::Recurrence if parts.len() == 2 => {
-                let level = self.loops.iter().position(|&each| Some(each) == form.recurs_in())?;
-                parts[0].plus(1.0, &parts[1].times(&Polynomial::unknown(level)))
+                let own = form.recurs_in()?;
+                let counter = match self.loops.iter().position(|&each| each == own) {
+                    Some(level) => Polynomial::unknown(level),
+                    None => self.unknown(Unknown::Beyond(own), level),
+                };
+                parts[0].plus(1.0, &parts[1].times(&counter))
             }
             // A counter soon passes a small limit; `i - min(i, 1)` is how a saturating subtraction is written.
             ScevKind::MinMax
@@ -128,6 +148,10 @@ impl<'f> Guesser<'f> {
                     && evolution.is_known(Predicate::ULE, form, form.operand(0)) =>
             {
                 parts[0].clone()
+            }
+            // An absolute value, which reflects an index at the start.
+            ScevKind::MinMax if parts.len() == 2 && parts[0] == parts[1].scaled(-1.0) => {
+                parts[usize::from(parts[0].step(level?).as_constant()? < 0.0)].clone()
             }
             ScevKind::MinMax => moving.next().filter(|_| moving.next().is_none())?.clone(),
             _ => return None,
@@ -150,6 +174,10 @@ impl<'f> Guesser<'f> {
         guess
     }
 
+    fn is_fixed(&self, value: Value) -> bool {
+        !self.loops.iter().any(|each| each.defines(self.function, value))
+    }
+
     fn read_instruction(&mut self, value: Value, level: usize) -> Option<Polynomial> {
         match value.opcode() {
             Opcode::AShr => {
@@ -160,10 +188,18 @@ impl<'f> Guesser<'f> {
                 let [index, period] = [0, 1].map(|operand| self.value(value.operand(operand)));
                 Some(index.plus(-periods(&index, &period), &period))
             }
+            // A periodic index as a mask.
+            Opcode::And
+                if value.ty().is_integer()
+                    && value.ty().bits() > 1
+                    && value.operands().any(|mask| !mask.is_constant() && self.is_fixed(mask)) =>
+            {
+                Some(self.value(value.operands().find(|&index| !self.is_fixed(index))?))
+            }
             Opcode::Freeze => Some(self.value(value.operand(0))),
             Opcode::Call if value.intrinsic() == "llvm.abs" => Some(self.value(value.operand(0))),
             Opcode::ICmp => Some(Polynomial::constant(u8::from(self.steady(value)?).into())),
-            Opcode::Select if value.operand(0).opcode() == Opcode::ICmp => {
+            Opcode::Select if value.operand(0).opcode() == Opcode::ICmp || self.steady(value.operand(0)).is_some() => {
                 let taken = self.steady(value.operand(0))?;
                 Some(self.value(value.operand(if taken { 1 } else { 2 })))
             }
@@ -193,8 +229,7 @@ impl<'f> Guesser<'f> {
                 Some(self.unknown(Unknown::Through(Opcode::Load, Vec::new()), None).times(&address))
             }
             opcode => {
-                let is_fixed = |operand: &Value| !self.loops.iter().any(|each| each.defines(self.function, *operand));
-                let (fixed, moving): (Vec<_>, Vec<_>) = value.operands().partition(is_fixed);
+                let (fixed, moving): (Vec<_>, Vec<_>) = value.operands().partition(|&each| self.is_fixed(each));
                 let one = Polynomial::constant(if moving.is_empty() { 1.0 } else { 0.0 });
                 let sum = moving.into_iter().fold(one, |sum, operand| sum.plus(1.0, &self.value(operand)));
                 Some(self.unknown(Unknown::Through(opcode, fixed), None).times(&sum))
@@ -211,8 +246,31 @@ impl<'f> Guesser<'f> {
         Some(rises == changes_at_start)
     }
 
-    /// The outcome of a comparison away from the boundary that it tests for.
-    pub fn steady(&mut self, comparison: Value) -> Option<bool> {
+    /// The outcome of a condition away from the boundaries that it tests for.
+    pub fn steady(&mut self, condition: Value) -> Option<bool> {
+        self.steady_within(condition, MAX_CONDITION_DEPTH)
+    }
+
+    fn steady_within(&mut self, condition: Value, depth: usize) -> Option<bool> {
+        if let Some(constant) = condition.as_integer() {
+            return Some(constant != 0);
+        }
+        let depth = depth.checked_sub(1)?;
+        let mut operand = |index: usize| self.steady_within(condition.operand(index), depth);
+        Some(match condition.opcode() {
+            Opcode::Freeze => operand(0)?,
+            Opcode::And => operand(0)? && operand(1)?,
+            Opcode::Or => operand(0)? || operand(1)?,
+            Opcode::Xor => operand(0)? != operand(1)?,
+            Opcode::Select if operand(0)? => operand(1)?,
+            Opcode::Select => operand(2)?,
+            Opcode::ICmp if signs_differ(condition).is_some() => false,
+            Opcode::ICmp => self.steady_comparison(condition)?,
+            _ => return None,
+        })
+    }
+
+    fn steady_comparison(&mut self, comparison: Value) -> Option<bool> {
         let positive = self.steadily_positive(comparison.operand(0), comparison.operand(1))?;
         Some(match comparison.predicate() {
             Predicate::EQ => false,

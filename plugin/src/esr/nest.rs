@@ -6,6 +6,7 @@
 use cxx::UniquePtr;
 use rustc_hash::FxHashSet;
 
+use super::count::{self, Comparison};
 use super::declined::Declined;
 use crate::algo::offset::DEPTH;
 use crate::llvm::{Assumptions, Block, Function, Loop, Opcode, Scev, Value};
@@ -29,6 +30,8 @@ pub struct Nest<'f> {
     pub trips: Scev,
     /// What must not wrap for `trips`, and the addresses found through [`Self::affine`], to be right.
     pub assumptions: UniquePtr<Assumptions>,
+    /// What else `trips` rests on.
+    pub premises: Vec<Comparison>,
 }
 
 /// The loop and those around it that can belong to its nest.
@@ -90,10 +93,16 @@ impl<'f> Nest<'f> {
         let entry = loops.first().and_then(|inner| inner.preheader(function)).ok_or(Declined::Irregular)?.terminator();
         let assumptions = function.evolution().assumptions();
         let back_edges = function.evolution().back_edges(inner).or_else(|| assumptions.back_edges(inner));
-        let trips = back_edges.and_then(|count| trip_count(function, count));
-        let trips =
-            trips.filter(|&trips| function.evolution().is_expandable(trips, entry)).ok_or(Declined::UnknownTrips)?;
-        Ok(Self { function, loops, latch, body, certain, trips, assumptions })
+        let is_expandable = |value: &Scev| function.evolution().is_expandable(*value, entry);
+        let trips_for = |back_edges| trip_count(function, back_edges).filter(is_expandable);
+        let by_test = || {
+            let (back_edges, premises) = count::back_edges(function, inner, latch)?;
+            premises.iter().all(|(a, _, b)| is_expandable(a) && is_expandable(b)).then_some(())?;
+            Some((trips_for(back_edges)?, premises.to_vec()))
+        };
+        let known = back_edges.and_then(trips_for).map(|trips| (trips, Vec::new()));
+        let (trips, premises) = known.or_else(by_test).ok_or(Declined::UnknownTrips)?;
+        Ok(Self { function, loops, latch, body, certain, trips, assumptions, premises })
     }
 
     pub fn inner(&self) -> Loop {
@@ -120,8 +129,12 @@ impl<'f> Nest<'f> {
         let evolution = self.function.evolution();
         let form = evolution.of(value).filter(|&form| !evolution.is_invariant(form, self.inner()))?;
         let assumed = || self.assumptions.recurrence(form, self.inner())?.affine_in(self.inner());
-        let (start, step) = form.affine_in(self.inner()).or_else(|| assume.then(assumed)?)?;
-        (self.is_known_at(start, 0) && self.is_known_at(step, 0)).then_some((start, step))
+        // LLVM can test that only with a count of its own.
+        let may_assume = assume && self.premises.is_empty();
+        let (start, step) = form.affine_in(self.inner()).or_else(|| may_assume.then(assumed)?)?;
+        // A periodic row holds an unsigned remainder, which ScalarEvolution takes apart.
+        let known = |value: Scev| Some(value).filter(|&value| self.is_known_at(value, 0));
+        known(start).or_else(|| known(evolution.without_traps(start))).zip(known(step))
     }
 
     /// The value can be computed before the loop at that level starts.

@@ -21,6 +21,7 @@ pub const MAX_DISTANCE: i32 = 256;
 const MAX_ROW_DISTANCE: i32 = 16;
 /// An enclosing loop that moves by no more elements than this slides along one row.
 const MIN_PITCH: i32 = 16;
+const MAX_FORM_DEPTH: usize = 8;
 const MAX_ROWS: usize = 192;
 /// How many blocks are searched for a write between a load and the loop that it feeds.
 const MAX_LOOKBACK: usize = 32;
@@ -228,7 +229,8 @@ impl<'f> Streams<'f> {
             let is_proved = match evolution.sub(start, expected)?.as_integer() {
                 Some(gap) => (gap == 0).then_some(true)?,
                 // Rows that look alike but lie apart, such as two clamped ones, must not be taken for one.
-                None => (is_memory && ahead != 0).then_some(false)?,
+                None => (is_memory && (ahead != 0 || [start, first].iter().all(|&each| is_literal(nest, each, 0))))
+                    .then_some(false)?,
             };
             Some((id, ahead, (!is_proved).then_some((expected, start))))
         };
@@ -290,6 +292,13 @@ impl<'f> Streams<'f> {
             self.places.insert(phi, (row, ahead));
         }
     }
+}
+
+/// Only wrapping can make the guess at this form wrong.
+fn is_literal(nest: &Nest, form: Scev, depth: usize) -> bool {
+    let is_plain = matches!(form.kind(), ScevKind::Cast | ScevKind::Add | ScevKind::Mul | ScevKind::Recurrence);
+    nest.loops.iter().all(|&each| nest.function.evolution().is_invariant(form, each))
+        || is_plain && depth < MAX_FORM_DEPTH && form.operands().all(|part| is_literal(nest, part, depth + 1))
 }
 
 /// At the end of `block`, `value` is what memory holds at `address`.

@@ -66,6 +66,8 @@ mod ffi {
         fn scev_binary(function: &Function, opcode: Opcode, a: Scev, b: Scev) -> MaybeScev;
         fn scev_extreme(function: &Function, is_signed: bool, greatest: bool, a: Scev, b: Scev) -> Scev;
         fn scev_resize(function: &Function, value: Scev, to: Type, is_signed: bool) -> Scev;
+        fn scev_as_number(function: &Function, value: Scev) -> MaybeScev;
+        fn scev_without_traps(function: &Function, value: Scev) -> Scev;
         fn scev_pointer_base(function: &Function, pointer: Scev) -> Scev;
         fn scev_at_scope(function: &Function, value: Scev, place: Block) -> Scev;
         fn scev_is_invariant(function: &Function, value: Scev, header: Block) -> bool;
@@ -156,6 +158,11 @@ impl Evolution<'_> {
         ffi::scev_binary(self.0, Opcode::Mul, a, b).0
     }
 
+    /// Unsigned, and rounded down.
+    pub fn divide(self, a: Scev, b: Scev) -> Option<Scev> {
+        ffi::scev_binary(self.0, Opcode::UDiv, a, b).0
+    }
+
     /// `start + step * count`.
     pub fn advance(self, start: Scev, step: Scev, count: i64) -> Option<Scev> {
         self.add(start, self.mul(step, self.constant(step.ty(), count))?)
@@ -172,6 +179,16 @@ impl Evolution<'_> {
     /// Extends or truncates an integer.
     pub fn resize(self, value: Scev, to: Type, signed: bool) -> Scev {
         ffi::scev_resize(self.0, value, to, signed)
+    }
+
+    /// An integer itself, or the address of a pointer.
+    pub fn as_number(self, value: Scev) -> Option<Scev> {
+        ffi::scev_as_number(self.0, value).0
+    }
+
+    /// Divides by one where the value would divide by zero, so that it can be computed ahead.
+    pub fn without_traps(self, value: Scev) -> Scev {
+        ffi::scev_without_traps(self.0, value)
     }
 
     pub fn pointer_base(self, pointer: Scev) -> Scev {

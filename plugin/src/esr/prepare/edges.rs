@@ -10,8 +10,9 @@ use rustc_hash::FxHashMap;
 
 use super::Trial;
 use crate::esr::guard::Guard;
-use crate::esr::guess::{Guesser, MAX_EDGE};
+use crate::esr::guess::{Guesser, MAX_EDGE, signs_differ};
 use crate::esr::nest::Nest;
+use crate::esr::polynomial::Polynomial;
 use crate::esr::surgery::{Builder, DONE, Outline, home};
 use crate::llvm::{Block, Function, Loop, Opcode, Predicate, Scev, Value};
 
@@ -19,6 +20,8 @@ use crate::llvm::{Block, Function, Loop, Opcode, Predicate, Scev, Value};
 const ASSUMED_EDGE: i64 = 4;
 /// The fewest iterations in the middle part.
 const MIN_MIDDLE: i64 = 4;
+/// A shorter constant period is taken to be a pattern within the row.
+const MIN_PERIOD: i64 = 31;
 const MAX_TESTS: usize = 256;
 
 /// An instruction that, while `moving predicate bound` holds, is just `outcome`.
@@ -27,32 +30,57 @@ pub struct Boundary {
     predicate: Predicate,
     bound: Value,
     outcome: Outcome,
+    period: Option<Period>,
+}
+
+/// How a periodic index is written.
+#[derive(Clone, Copy, PartialEq)]
+enum Period {
+    /// The bound is the period.
+    Remainder,
+    /// The bound is one less than the period, which must be a power of two.
+    Mask,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Outcome {
     Truth(bool),
     Moving,
-    /// `moving - bound`, for a saturating subtraction or a remainder that wraps once.
+    /// `moving` less the bound of a saturating subtraction, or less the period of an index that wraps once.
     Difference,
 }
 
 /// Reads an instruction as a test for a boundary.
 pub fn boundary(function: &Function, inner: Loop, guesser: &mut Guesser, each: Value) -> Option<Boundary> {
     let kind = if each.opcode() == Opcode::Call { each.intrinsic() } else { "" };
-    let is_test = matches!(each.opcode(), Opcode::ICmp | Opcode::SRem | Opcode::URem)
+    let pair = signs_differ(each).unwrap_or(each);
+    let period = match pair.opcode() {
+        Opcode::SRem | Opcode::URem => Some(Period::Remainder),
+        Opcode::And => Some(Period::Mask),
+        _ => (pair != each).then_some(Period::Remainder),
+    };
+    let is_test = period.is_some()
+        || each.opcode() == Opcode::ICmp
         || matches!(kind, "llvm.smin" | "llvm.smax" | "llvm.umin" | "llvm.umax" | "llvm.abs" | "llvm.usub.sat");
-    (is_test && each.operand(0).ty().is_integer() && each.operand(0).ty().bits() <= 64).then_some(())?;
+    (is_test && pair.operand(0).ty().is_integer() && (2..=64).contains(&pair.operand(0).ty().bits())).then_some(())?;
     let (mut moving, mut bound) =
-        (each.operand(0), if kind == "llvm.abs" { function.zero(each.ty()) } else { each.operand(1) });
-    let is_swapped = inner.defines(function, bound) && (each.opcode() == Opcode::ICmp || each.is_commutative());
+        (pair.operand(0), if kind == "llvm.abs" { function.zero(each.ty()) } else { pair.operand(1) });
+    let is_swapped = inner.defines(function, bound) && (pair.opcode() == Opcode::ICmp || pair.is_commutative());
     if is_swapped {
         (moving, bound) = (bound, moving);
     }
     (inner.defines(function, moving) && !inner.defines(function, bound)).then_some(())?;
     let guess = guesser.value(moving);
     (guesser.regular_levels(&guess) > 0 && guess.step(0).as_constant().is_some_and(|step| step != 0.0)).then_some(())?;
+    if period.is_some() && bound.is_constant() && bound.as_integer()? < MIN_PERIOD {
+        return None;
+    }
+    // As `i + n - 1` does, which starts about a period up.
+    let slack = if guess.step(0).as_constant() > Some(0.0) { -MAX_EDGE } else { MAX_EDGE };
+    let is_past = |start: f64| bound.as_integer().is_some_and(|bound| start > bound as f64 + slack);
+    let wraps_once = guess.start(0).as_constant().is_none_or(is_past);
     let (predicate, outcome) = match (each.opcode(), kind) {
+        (Opcode::ICmp, _) if period.is_some() => (Predicate::ULT, Outcome::Truth(false)),
         (Opcode::ICmp, _) => {
             let (written, truth) =
                 (if is_swapped { each.predicate().swapped() } else { each.predicate() }, guesser.steady(each)?);
@@ -69,20 +97,24 @@ pub fn boundary(function: &Function, inner: Loop, guesser: &mut Guesser, each: V
                 Outcome::Truth(truth),
             )
         }
-        (Opcode::SRem | Opcode::URem, _) if bound.is_constant() && bound.as_integer()? <= 4 * MAX_EDGE as i64 => {
-            return None;
-        }
-        (Opcode::SRem | Opcode::URem, _) if guess.start(0).as_constant().is_none() => {
-            (Predicate::UGE, Outcome::Difference)
-        }
+        (Opcode::SRem | Opcode::URem, _) if wraps_once => (Predicate::UGE, Outcome::Difference),
         (Opcode::SRem | Opcode::URem, _) => (Predicate::ULT, Outcome::Moving),
+        (Opcode::And, _) if wraps_once => (Predicate::UGT, Outcome::Difference),
+        (Opcode::And, _) => (Predicate::ULE, Outcome::Moving),
         (_, "llvm.usub.sat") => (Predicate::UGE, Outcome::Difference),
         (_, "llvm.smin") => (Predicate::SLE, Outcome::Moving),
         (_, "llvm.umin") => (Predicate::ULE, Outcome::Moving),
         (_, "llvm.umax") => (Predicate::UGE, Outcome::Moving),
         _ => (Predicate::SGE, Outcome::Moving),
     };
-    Some(Boundary { moving, predicate, bound, outcome })
+    Some(Boundary { moving, predicate, bound, outcome, period })
+}
+
+impl Boundary {
+    /// What [`Outcome::Difference`] takes away.
+    fn subtrahend(&self, build: Builder) -> Value {
+        if self.period == Some(Period::Mask) { build.plus(self.bound, 1) } else { self.bound }
+    }
 }
 
 /// A boundary whose moving side is `start + step * i` in the middle part.
@@ -95,10 +127,9 @@ struct Test {
 
 /// The iterations that the test needs split off at the start and at the end.
 fn widths(nest: &Nest, guesser: &mut Guesser, test: &Test) -> Option<[i64; 2]> {
-    let Boundary { bound, predicate, outcome, .. } = test.boundary;
+    let Boundary { bound, predicate, outcome, period, .. } = test.boundary;
     let (first, step) = (guesser.form(test.start), test.step as f64);
-    let last =
-        first.plus(step, &guesser.form(nest.trips)).plus(-step, &crate::esr::polynomial::Polynomial::constant(1.0));
+    let last = first.plus(step, &guesser.form(nest.trips)).plus(-step, &Polynomial::constant(1.0));
     let (bound, above) =
         (guesser.value(bound), matches!(predicate, Predicate::SGT | Predicate::SGE | Predicate::UGT | Predicate::UGE));
     let is_strict = matches!(predicate, Predicate::SGT | Predicate::UGT | Predicate::SLT | Predicate::ULT);
@@ -108,8 +139,9 @@ fn widths(nest: &Nest, guesser: &mut Guesser, test: &Test) -> Option<[i64; 2]> {
         vec![(if above { low_end } else { high_end }, if above { 1.0 } else { -1.0 }, bound.clone(), is_strict)];
     if !predicate.is_signed() && !above {
         limits.push((low_end, 1.0, Default::default(), false));
-    } else if outcome == Outcome::Difference && test.instruction.opcode() != Opcode::Call {
-        limits.push((high_end, -1.0, bound.scaled(2.0), true));
+    } else if outcome == Outcome::Difference && period.is_some() {
+        let length = bound.plus(f64::from(u8::from(period == Some(Period::Mask))), &Polynomial::constant(1.0));
+        limits.push((high_end, -1.0, length.scaled(2.0), true));
     }
     let mut widths = [0; 2];
     for ((end, value), sign, limit, is_strict) in limits {
@@ -124,22 +156,28 @@ fn widths(nest: &Nest, guesser: &mut Guesser, test: &Test) -> Option<[i64; 2]> {
     Some(widths)
 }
 
+/// The start and step of a value in the middle part. `forms` has them for the tests that are just their operands there.
+fn steady_form(nest: &Nest, forms: &FxHashMap<Value, (Scev, i64)>, value: Value) -> Option<(Scev, i64)> {
+    let evolution = nest.function.evolution();
+    let shifted = |index: usize| {
+        let &(start, step) = forms.get(&(value.opcode() == Opcode::Add).then(|| value.operand(index))?)?;
+        let by = evolution.of(value.operand(1 - index)).filter(|&by| nest.is_known_at(by, 0))?;
+        Some((evolution.add(start, by)?, step))
+    };
+    let affine = || nest.affine(value, false).and_then(|(start, step)| Some((start, step.as_integer()?)));
+    forms.get(&value).copied().or_else(|| shifted(0)).or_else(|| shifted(1)).or_else(affine)
+}
+
 fn find(nest: &Nest) -> (Vec<Test>, [i64; 2]) {
     let (function, inner) = (nest.function, nest.inner());
     let mut guesser = Guesser::new(function, &nest.loops);
     let (mut tests, mut edges) = (Vec::new(), [0; 2]);
-    // A clamp of a clamp moves as the inner one's operand does.
     let mut forms = FxHashMap::<Value, (Scev, i64)>::default();
     for &instruction in nest.body.iter().filter(|&&each| Some(each) != nest.latch.terminator().condition()) {
         let mut read = || {
             let boundary = boundary(function, inner, &mut guesser, instruction)?;
-            let affine =
-                || nest.affine(boundary.moving, false).and_then(|(start, step)| Some((start, step.as_integer()?)));
-            let (start, step) = forms
-                .get(&boundary.moving)
-                .copied()
-                .or_else(affine)
-                .filter(|(_, step)| (1..=64).contains(&step.abs()))?;
+            let (start, step) =
+                steady_form(nest, &forms, boundary.moving).filter(|(_, step)| (1..=64).contains(&step.abs()))?;
             let test = Test { instruction, boundary, start, step };
             Some((widths(nest, &mut guesser, &test)?, test))
         };
@@ -154,7 +192,7 @@ fn find(nest: &Nest) -> (Vec<Test>, [i64; 2]) {
 
 /// The test has its steady outcome from the iteration `first` to the iteration `last`.
 fn holds(build: Builder, test: &Test, first: i64, last: Value) -> Value {
-    let Boundary { predicate, bound, outcome, .. } = test.boundary;
+    let Boundary { predicate, bound, outcome, period, .. } = test.boundary;
     let (start, ty) = (build.expand(test.start), bound.ty());
     let from = build.plus(start, first * test.step);
     let to = build.binary(Opcode::Add, start, build.times(build.cast(Opcode::Trunc, last, ty), test.step));
@@ -166,12 +204,15 @@ fn holds(build: Builder, test: &Test, first: i64, last: Value) -> Value {
         build.compare(predicate, low, bound),
         build.compare(predicate, high, bound),
     ];
-    if matches!(test.instruction.opcode(), Opcode::SRem | Opcode::URem) {
-        conditions.extend([bound, high].map(|value| build.compare(Predicate::SGE, value, build.function.zero(ty))));
-        conditions.extend(
-            (outcome == Outcome::Difference)
-                .then(|| build.compare(Predicate::ULT, build.binary(Opcode::Sub, high, bound), bound)),
-        );
+    if let Some(period) = period {
+        let (length, zero) = (test.boundary.subtrahend(build), build.function.zero(ty));
+        conditions.extend([bound, high].map(|value| build.compare(Predicate::SGE, value, zero)));
+        if period == Period::Mask {
+            conditions.push(build.compare(Predicate::EQ, build.binary(Opcode::And, length, bound), zero));
+        }
+        if outcome == Outcome::Difference {
+            conditions.push(build.compare(Predicate::ULT, build.binary(Opcode::Sub, high, length), length));
+        }
     }
     build.all(conditions)
 }
@@ -243,14 +284,14 @@ pub fn split(trial: &mut Trial) -> Option<()> {
             build.leave_at(&mut outline, counter, *length, exit);
             if *part == 1 {
                 middle = Some(outline.header);
-                for Test { instruction, boundary: Boundary { bound, outcome, moving, .. }, .. } in &tests {
+                for Test { instruction, boundary: boundary @ Boundary { bound, outcome, moving, .. }, .. } in &tests {
                     let instruction = twin(*instruction);
                     let moving = instruction.operands().find(|operand| operand != bound).unwrap_or(twin(*moving));
                     build.insert_before(instruction);
                     let steady = match outcome {
                         Outcome::Truth(truth) => build.truth(*truth),
                         Outcome::Moving => moving,
-                        Outcome::Difference => build.binary(Opcode::Sub, moving, *bound),
+                        Outcome::Difference => build.binary(Opcode::Sub, moving, boundary.subtrahend(build)),
                     };
                     build.replace_uses(instruction, steady);
                     build.erase(instruction);

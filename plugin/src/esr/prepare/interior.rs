@@ -9,35 +9,13 @@ use crate::esr::nest;
 use crate::esr::surgery::{Builder, home};
 use crate::llvm::{Function, Loop, Opcode, Predicate, Value};
 
-/// How many `and`s and `or`s deep a condition is read.
-const MAX_DEPTH: usize = 6;
-
-/// What a condition is likely to be away from the boundaries of the enclosing loops.
-fn steady(guesser: &mut Guesser, condition: Value, depth: usize) -> Option<bool> {
-    if let Some(constant) = condition.as_integer() {
-        return Some(constant != 0);
-    }
-    (depth < MAX_DEPTH).then_some(())?;
-    let mut operand = |index: usize| steady(guesser, condition.operand(index), depth + 1);
-    Some(match condition.opcode() {
-        Opcode::Freeze => operand(0)?,
-        Opcode::And => operand(0)? && operand(1)?,
-        Opcode::Or => operand(0)? || operand(1)?,
-        Opcode::Xor => operand(0)? != operand(1)?,
-        Opcode::Select if operand(0)? => operand(1)?,
-        Opcode::Select => operand(2)?,
-        Opcode::ICmp if condition.operand(0).ty().is_integer() => guesser.steady(condition)?,
-        _ => return None,
-    })
-}
-
 /// The operands of an instruction in the loop that test for such a boundary, with their outcomes.
 pub fn row_tests(function: &Function, inner: Loop, guesser: &mut Guesser, each: Value) -> Vec<(Value, bool)> {
     let is_condition = |operand: &Value| {
         operand.is_instruction() && operand.ty() == function.integer_type(1) && !inner.defines(function, *operand)
     };
     let operands = each.operands().filter(|_| each.opcode() != Opcode::PHI).filter(is_condition);
-    operands.filter_map(|condition| Some((condition, steady(guesser, condition, 0)?))).collect()
+    operands.filter_map(|condition| Some((condition, guesser.steady(condition)?))).collect()
 }
 
 /// None if the copy has become unusable.
