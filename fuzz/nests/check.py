@@ -93,6 +93,13 @@ class Unit:
         lines = must(command, stdin=(self.folder / "manifest").read_bytes()).decode().splitlines()
         return {name: (verdict, detail) for name, verdict, detail in (line.split(" ", 2) for line in lines)}
 
+    def crashes_without_plugin(self, build: Build) -> bool:
+        try:
+            self.subject(build, with_plugin=False)
+        except Failed:
+            return True
+        return False
+
     def fault(self, nest: Nest, build: Build) -> str | None:
         """What goes wrong with this nest alone, provided that nothing does without the plugin."""
         self.write([nest])
@@ -188,14 +195,17 @@ def case(number: int, folder: Path, tally: Tally) -> None:
     choose = random.Random(number)
     is_fortran = number % FORTRAN_EVERY == FORTRAN_EVERY - 1
     flags, regroups = flags_for(choose, is_fortran)
-    nests = [invent(f"nest_{number}_{index}", is_fortran, regroups) for index in range(NESTS_IN_UNIT)]
     unit = Unit(folder, is_fortran, flags, number % BACK_END_EVERY == 0)
+    nests = [invent(f"nest_{number}_{index}", is_fortran, regroups, unit.sets_errno) for index in range(NESTS_IN_UNIT)]
     unit.write(nests)
     compared = {each.name for each in nests}
     for build in builds(choose):
         try:
             results = unit.compare(build, with_plugin=True)
         except Failed:
+            if unit.crashes_without_plugin(build):
+                tally.counts["builds in which LLVM crashes without the plugin too"] += 1
+                continue
             if blame(unit, crashing(unit, nests, build), build, tally):
                 return
             raise

@@ -29,9 +29,10 @@ def magnitude(node: Node) -> float:
 
 
 class Inventor:
-    def __init__(self, seed: str, fortran: bool, regroups: bool) -> None:
+    def __init__(self, seed: str, fortran: bool, regroups: bool, has_errno: bool) -> None:
         self.random = random.Random(seed)
         self.fortran = fortran
+        self.has_errno = has_errno
         floats = {"f32": 3, "f64": 4} if not regroups else {"f32": 12, "f64": 12}
         self.compute = self.pick({"i32": 4, "i64": 1, **floats, **({} if fortran else {"u32": 2, "u64": 1})})
         self.is_float = is_float(self.compute)
@@ -234,7 +235,7 @@ class Inventor:
         for _ in range(self.usually({0: 10, 1: 6, 2: 2, 3: 1})):
             other = self.value(part) if self.chance(0.3) else part.shifted(self.offset())
             kinds = {"second": 6, "again": 2, "input": 1.5, "sum": 3, "peak": 1, "last": 2, "carry": 1.5, "break": 0.5}
-            kinds |= {"note": 0.3, "scatter": 0.7, "errno": 0 if self.fortran else 0.7}
+            kinds |= {"note": 0.3, "scatter": 0.7, "errno": 0.7 * self.has_errno}
             kind = self.pick(kinds)
             if kind in ("second", "again", "input"):
                 array = {"second": "q", "again": main.text, "input": self.random.choice("ab")}[kind]
@@ -259,7 +260,7 @@ class Inventor:
             return ()
         store = self.store(self.pick({"a": 2, "b": 1, "o": 2, "q": 2, "w": 1}), self.part(1), self.offset(2))
         kinds = {"store": 4, "sibling": 3, "skip": 3, "break": 1, "note": 1, "rescale": 1.5}
-        kind = self.pick(kinds | ({} if self.fortran else {"errno": 1, "swap": 1}))
+        kind = self.pick(kinds | ({} if self.fortran else {"errno": self.has_errno, "swap": 1}))
         if kind in ("skip", "break"):
             return (self.guarded(Node(kind)),)
         return (store if kind == "store" else Node(kind, (store if kind == "sibling" else self.load(),)),)
@@ -328,11 +329,11 @@ def size(node: Node) -> int:
     return 1 + copies * sum(map(size, node.args))
 
 
-def invent(name: str, fortran: bool, regroups: bool) -> Nest:
-    """The name is the seed."""
+def invent(name: str, fortran: bool, regroups: bool, has_errno: bool = False) -> Nest:
+    """The name is the seed. A nest may use errno only if its flags keep the maths library's writes to it."""
     attempt = 0
     while True:
-        nest = Inventor(f"{name} {attempt}", fortran, regroups).nest(name)
+        nest = Inventor(f"{name} {attempt}", fortran, regroups, has_errno).nest(name)
         fits = not nest.exact or all(magnitude(node) <= LARGEST_EXACT for node in nest.nodes())
         if fits and sum(map(size, nest.body)) <= MAX_NODES:
             return nest
