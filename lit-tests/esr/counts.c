@@ -1,6 +1,6 @@
 // Counters that might wrap, so that ScalarEvolution does not count their loops. A test before the loop shows they do not.
 // RUN: stencils --overlap --errors clang -O3 %s
-// RUN: stencils --overlap clang -O2 -fwrapv %s
+// RUN: stencils --overlap --prefix WRAPV clang -O2 -fwrapv %s
 #include "Inputs/stencil.h"
 
 #define CHANGE(i, by) x[i] = log(a[i]) - log(a[(i) - (by)])
@@ -31,6 +31,7 @@ HELPER void _by(int step, int end, const T *a, T *x) {
   for (int i = step; i < end; i += step) CHANGE(i, step);
 }
 // EXPECT unknown_step: log 1 -> 0.5
+// WRAPV unknown_step: log unchanged
 STENCIL(unknown_step) { _by(2 + n % 2, n, a, x); }
 
 HELPER void _back(const T *first, const T *a, T *x) {

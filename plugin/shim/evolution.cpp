@@ -15,6 +15,29 @@ static llvm::SCEVExpander expander(const Function &function) {
 #endif
 }
 
+// The program may never divide where the expansion does, and even a divisor that cannot be zero may be poison there.
+static void guard_divisions(llvm::SCEVExpander &code) {
+  for (llvm::Instruction *each : code.getAllInsertedInstructions()) {
+    if (!each->isIntDivRem() || llvm::isa<llvm::ConstantInt>(each->getOperand(1)))
+      continue;
+    llvm::IRBuilder<> builder(each);
+    llvm::Value *divisor = builder.CreateFreeze(each->getOperand(1)), *one = llvm::ConstantInt::get(each->getType(), 1);
+    each->setOperand(1, builder.CreateBinaryIntrinsic(llvm::Intrinsic::umax, divisor, one));
+  }
+}
+
+// With no divisor that can be zero, so that the expander takes it.
+static const llvm::SCEV *divisible(const Function &function, Scev value) {
+  struct Rewriter : llvm::SCEVRewriteVisitor<Rewriter> {
+    using SCEVRewriteVisitor::SCEVRewriteVisitor;
+    const llvm::SCEV *visitUDivExpr(const llvm::SCEVUDivExpr *quotient) {
+      const llvm::SCEV *divisor = visit(quotient->getRHS());
+      return SE.getUDivExpr(visit(quotient->getLHS()), SE.getUMaxExpr(divisor, SE.getOne(divisor->getType())));
+    }
+  };
+  return Rewriter(function.evolution()).visit(value.raw);
+}
+
 ScevKind Scev::kind() const {
   using namespace llvm;
   return isa<SCEVConstant>(raw)                               ? ScevKind::Constant
@@ -78,6 +101,7 @@ Value Assumptions::expand_violation(const Editor &editor) const {
   llvm::Value *violated = editor.builder.getFalse();
   for (const llvm::SCEVPredicate *predicate : predicates)
     violated = editor.builder.CreateOr(code.expandCodeForPredicate(predicate, before), violated);
+  guard_divisions(code);
   return violated;
 }
 
@@ -124,19 +148,6 @@ MaybeScev scev_as_number(const Function &function, Scev value) {
   return value.ty().is_pointer() ? computed(function.evolution().getLosslessPtrToIntExpr(value.raw)) : value.raw;
 }
 
-Scev scev_without_traps(const Function &function, Scev value) {
-  struct Rewriter : llvm::SCEVRewriteVisitor<Rewriter> {
-    using SCEVRewriteVisitor::SCEVRewriteVisitor;
-    const llvm::SCEV *visitUDivExpr(const llvm::SCEVUDivExpr *quotient) {
-      const llvm::SCEV *dividend = visit(quotient->getLHS()), *divisor = visit(quotient->getRHS());
-      if (!SE.isKnownNonZero(divisor))
-        divisor = SE.getUMaxExpr(divisor, SE.getOne(divisor->getType()));
-      return SE.getUDivExpr(dividend, divisor);
-    }
-  };
-  return Rewriter(function.evolution()).visit(value.raw);
-}
-
 Scev scev_pointer_base(const Function &function, Scev pointer) {
   return function.evolution().getPointerBase(pointer.raw);
 }
@@ -177,11 +188,15 @@ bool scev_is_expandable(const Function &function, Scev value, Value before) {
     return recurrence && !recurrence->getLoop()->contains(before.inst());
   };
   return !llvm::SCEVExprContains(value.raw, is_foreign) &&
-         expander(function).isSafeToExpandAt(value.raw, before.inst());
+         expander(function).isSafeToExpandAt(divisible(function, value), before.inst());
 }
 
 Value scev_expand(const Editor &editor, Scev value) {
-  return expander(editor.function).expandCodeFor(value.raw, nullptr, editor.raw_position().handle.inst());
+  llvm::SCEVExpander code = expander(editor.function);
+  llvm::Value *result =
+      code.expandCodeFor(divisible(editor.function, value), nullptr, editor.raw_position().handle.inst());
+  guard_divisions(code);
+  return result;
 }
 
 } // namespace semel

@@ -25,7 +25,7 @@ pub fn back_edges(function: &Function, of: Loop, latch: Block) -> Option<(Scev, 
     };
     let is_strict = matches!(stays, Predicate::ULT | Predicate::UGT | Predicate::SLT | Predicate::SGT);
     let room = if is_strict { evolution.sub(gap, one)? } else { gap };
-    let count = evolution.add(evolution.divide(room, evolution.max(stride, one, false))?, one)?;
+    let count = evolution.add(evolution.divide(room, stride)?, one)?;
     let last = evolution.add(start, evolution.mul(step, count)?)?;
     Some((count, [(stride, Predicate::NE, zero), (start, stays, bound), (last, stays.inverse(), bound)]))
 }

@@ -126,12 +126,7 @@ impl<'f> Guesser<'f> {
             // A remainder is `x - x / n * n`, and away from the boundary a periodic index does not wrap.
             ScevKind::UDiv if level.is_some() => match parts[1].as_constant() {
                 Some(divisor) if divisor > 0.0 && divisor.log2().fract() == 0.0 => parts[0].scaled(1.0 / divisor),
-                _ => {
-                    let divisor = form.operand(1);
-                    let is_guarded = divisor.kind() == ScevKind::MinMax && divisor.operand(0).as_integer() == Some(1);
-                    let period = self.form(if is_guarded { divisor.operand(1) } else { divisor });
-                    Polynomial::constant(periods(&parts[0], &period))
-                }
+                _ => Polynomial::constant(periods(&parts[0], &parts[1])),
             },
             ScevKind::Recurrence if parts.len() == 2 => {
                 let own = form.recurs_in()?;

@@ -132,9 +132,7 @@ impl<'f> Nest<'f> {
         // LLVM can test that only with a count of its own.
         let may_assume = assume && self.premises.is_empty();
         let (start, step) = form.affine_in(self.inner()).or_else(|| may_assume.then(assumed)?)?;
-        // A periodic row holds an unsigned remainder, which ScalarEvolution takes apart.
-        let known = |value: Scev| Some(value).filter(|&value| self.is_known_at(value, 0));
-        known(start).or_else(|| known(evolution.without_traps(start))).zip(known(step))
+        (self.is_known_at(start, 0) && self.is_known_at(step, 0)).then_some((start, step))
     }
 
     /// The value can be computed before the loop at that level starts.

@@ -67,7 +67,6 @@ mod ffi {
         fn scev_extreme(function: &Function, is_signed: bool, greatest: bool, a: Scev, b: Scev) -> Scev;
         fn scev_resize(function: &Function, value: Scev, to: Type, is_signed: bool) -> Scev;
         fn scev_as_number(function: &Function, value: Scev) -> MaybeScev;
-        fn scev_without_traps(function: &Function, value: Scev) -> Scev;
         fn scev_pointer_base(function: &Function, pointer: Scev) -> Scev;
         fn scev_at_scope(function: &Function, value: Scev, place: Block) -> Scev;
         fn scev_is_invariant(function: &Function, value: Scev, header: Block) -> bool;
@@ -186,11 +185,6 @@ impl Evolution<'_> {
         ffi::scev_as_number(self.0, value).0
     }
 
-    /// Divides by one where the value would divide by zero, so that it can be computed ahead.
-    pub fn without_traps(self, value: Scev) -> Scev {
-        ffi::scev_without_traps(self.0, value)
-    }
-
     pub fn pointer_base(self, pointer: Scev) -> Scev {
         ffi::scev_pointer_base(self.0, pointer)
     }
@@ -216,7 +210,7 @@ impl Evolution<'_> {
         ffi::scev_unsigned_max(self.0, value)
     }
 
-    /// Its parts are available there, and computing it cannot trap. It may still be poison.
+    /// Its parts are available there. It may be poison, but cannot trap: a division by zero is built as one by one.
     pub fn is_expandable(self, value: Scev, before: Value) -> bool {
         ffi::scev_is_expandable(self.0, value, before)
     }
