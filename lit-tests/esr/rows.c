@@ -75,3 +75,25 @@ STENCIL(in_place) {
   for (int j = 1; j < m - 1; j++)
     for (int i = 1; i < n - 1; i++) x[j * n + i] = H(j, i - 1) + H(j, i + 1) + H(j - 1, i) + H(j + 1, i);
 }
+
+// EXPECT running_index: exp 3 -> 1
+STENCIL(running_index) {
+  int p = n + 1;
+  for (int j = 1; j < m; j++, p += 2)
+    for (int i = 1; i < n - 1; i++, p++) x[p] = exp(a[p - n]) + exp(a[p]) + exp(a[p - 1]);
+}
+
+// LLVM reloads the sizes after each call, in case they are errno.
+int _rows, _columns;
+HELPER void _with_global_sizes(const T *const *from, T **to) {
+  for (int j = 1; j <= _rows; j++)
+    for (int i = 1; i <= _columns; i++) to[j][i] = exp(from[j][i]) + exp(from[j][i - 1]) + exp(from[j - 1][i]);
+}
+// EXPECT global_sizes: exp 3 -> 1
+STENCIL(global_sizes) {
+  const T *from[m + 1];
+  T *to[m + 1];
+  for (int j = 0; j < m; j++) from[j] = a + j * n, to[j] = x + j * n;
+  _rows = m - 1, _columns = n - 1;
+  _with_global_sizes(from, to);
+}

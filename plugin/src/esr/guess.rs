@@ -148,6 +148,7 @@ impl<'f> Guesser<'f> {
             ScevKind::MinMax if parts.len() == 2 && parts[0] == parts[1].scaled(-1.0) => {
                 parts[usize::from(parts[0].step(level?).as_constant()? < 0.0)].clone()
             }
+            ScevKind::MinMax if moving.clone().next().is_none() => self.unknown(Unknown::Form(form), None),
             ScevKind::MinMax => moving.next().filter(|_| moving.next().is_none())?.clone(),
             _ => return None,
         })
@@ -198,13 +199,7 @@ impl<'f> Guesser<'f> {
                 let taken = self.steady(value.operand(0))?;
                 Some(self.value(value.operand(if taken { 1 } else { 2 })))
             }
-            Opcode::PHI if value.block() == Some(self.loops[level].header) => {
-                let next = self.value(value.incoming_from(self.loops[level].latch(self.function)?)?);
-                // A counter that ScalarEvolution missed stays the unknown that its increments have been read with.
-                let own = self.unknowns.get_index_of(&Unknown::Value(value));
-                let is_cyclic = next.unknowns().any(|id| Some(id) == own);
-                (!is_cyclic).then(|| next.plus(-1.0, &next.step(level)))
-            }
+            Opcode::PHI if value.block() == Some(self.loops[level].header) => self.read_header_phi(value, level),
             Opcode::PHI => {
                 let inputs: Vec<_> = value.operands().map(|input| self.value(input)).collect();
                 // A bound that is reloaded on some paths is a cycle of phis with a load on its side.
@@ -230,6 +225,27 @@ impl<'f> Guesser<'f> {
                 Some(self.unknown(Unknown::Through(opcode, fixed), None).times(&sum))
             }
         }
+    }
+
+    /// A value of the previous iteration, or an index that runs on from row to row.
+    fn read_header_phi(&mut self, phi: Value, level: usize) -> Option<Polynomial> {
+        let (function, own_loop) = (self.function, self.loops[level]);
+        let (evolution, latch) = (function.evolution(), own_loop.latch(function)?);
+        let (input, caches) =
+            (phi.incoming_from(latch)?, (level > 0).then(|| (self.known.clone(), self.forms.clone())));
+        let next = match evolution.of(input) {
+            Some(form) => self.form(evolution.seen_from(form, latch)),
+            None => self.value(input),
+        };
+        let own = self.unknowns.get_index_of(&Unknown::Value(phi))?;
+        if !next.unknowns().any(|id| id == own) {
+            return Some(next.plus(-1.0, &next.step(level)));
+        }
+        // Any other counter stays the unknown that its increments have been read with.
+        let step = next.plus(-1.0, &Polynomial::unknown(own));
+        let first = phi.incoming_from(own_loop.preheader(function)?)?;
+        (self.known, self.forms) = caches.filter(|_| self.varies(&step) == Levels::NONE)?;
+        Some(self.value(first).plus(1.0, &step.times(&Polynomial::unknown(level))))
     }
 
     /// Whether `left - right` is positive away from the boundary that it tests for.
