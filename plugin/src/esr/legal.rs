@@ -2,7 +2,7 @@
 //!
 //! A kept node is computed only at offsets between those at which the original computes it in every iteration. Given
 //! enough iterations, the original therefore computes each of those values too: nothing new is read, and nothing new
-//! can trap.
+//! can trap. Any other offset needs [`may_compute`].
 
 use index_vec::IndexVec;
 
