@@ -5,13 +5,14 @@
 //! can trap. Any other offset needs [`may_compute`].
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashSet;
 
 use super::Analysis;
 use super::errno::{self, Errno};
 use super::graph::{Graph, NodeId, Op, Ref};
 use super::links;
 use super::schedule::{Schedule, Supply};
-use crate::llvm::{Opcode, Type};
+use crate::llvm::{Function, Opcode, Type};
 
 /// How deep the operands of a value that the loop does not ask for are searched.
 const MAX_SPECULATION: usize = 64;
@@ -29,11 +30,20 @@ fn is_storable(ty: Type) -> bool {
     !ty.is_scalable() && (ty.scalar().is_integer() || ty.scalar().is_float() || ty.is_plain_pointer())
 }
 
+/// The values that must not come from a buffer. Without AVX, LLVM's x86 back end folds an unaligned load of floats that
+/// are rounded to integers into `cvtps2dq`, which faults on it.
+fn rounded_floats(function: &Function, graph: &Graph) -> FxHashSet<NodeId> {
+    let rounds = |op: Op| matches!(op, Op::Like(call) if matches!(call.intrinsic(), "llvm.rint" | "llvm.lrint"));
+    let users = graph.nodes.iter().filter(|node| rounds(node.shape.op) && function.target().vector_bits() <= 128);
+    users.map(|node| node.shape.operands[0]).filter(|&each| graph.ty(each).bits() == 32).map(|each| each.node).collect()
+}
+
 /// For each node, its supplies other than recomputing. `buffers` is the outermost level that they may reach.
 pub fn supplies(analysis: &Analysis, graph: &Graph, buffers: Option<usize>) -> IndexVec<NodeId, Vec<Supply>> {
     let Analysis { nest, streams, .. } = analysis;
     let mut ingredients = IndexVec::<NodeId, Ingredients>::new();
-    let options = |node: &super::graph::Node| {
+    let rounded = rounded_floats(nest.function, graph);
+    let options = |(id, node): (NodeId, &super::graph::Node)| {
         let (shape, mut options) = (&node.shape, Vec::new());
         let mut own = Ingredients { opaque: matches!(shape.op, Op::Opaque(_)), ..Ingredients::default() };
         if let Op::Element { stream, version } = shape.op {
@@ -60,14 +70,16 @@ pub fn supplies(analysis: &Analysis, graph: &Graph, buffers: Option<usize>) -> I
         }
         options.push(Supply::Keep { reach: 0, is_swept: false });
         // Buffers are filled far ahead of the loop's own stores.
-        if let Some(outermost) = buffers.filter(|_| !own.written && !shape.operands.is_empty()) {
+        if let Some(outermost) =
+            buffers.filter(|_| !own.written && !shape.operands.is_empty() && !rounded.contains(&id))
+        {
             options.push(Supply::Keep { reach: 0, is_swept: true });
             let levels = (1..=outermost).filter(|&reach| node.varies.has(reach) && !own.incomparable);
             options.extend(levels.flat_map(|reach| [false, true].map(|is_swept| Supply::Keep { reach, is_swept })));
         }
         options
     };
-    graph.nodes.iter().map(options).collect()
+    graph.nodes.iter_enumerated().map(options).collect()
 }
 
 /// The value may be computed in every iteration: the original does so, or it is arithmetic that cannot trap.
