@@ -22,7 +22,10 @@ def magnitude(node: Node) -> float:
     if node.op in ("*", "square"):
         return math.prod(parts) * (parts[0] if node.op == "square" else 1)
     if node.op == "window":
-        return parts[0] * LARGEST_INPUT * math.prod(2 * radius + 1 for radius in node.at)
+        points = math.prod(2 * radius + 1 for radius in node.at)
+        if node.text.startswith("*"):
+            return math.prod([float(parts[0])] * points)
+        return parts[0] * LARGEST_INPUT * points
     if node.op in ("wrap", "call", "table"):
         return LARGEST_INPUT if max(parts) <= LARGEST_EXACT else math.inf
     return sum(parts) if parts else max(abs(node.number), LARGEST_INPUT)

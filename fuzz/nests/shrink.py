@@ -20,7 +20,7 @@ def simpler_nodes(node: Node, is_statement: bool) -> Iterator[Node]:
 
 
 def simpler_nests(nest: Nest) -> Iterator[Nest]:
-    for index in range(len(nest.body)):
+    for index in range(len(nest.body) if len(nest.body) > 1 else 0):
         yield replace(nest, body=nest.body[:index] + nest.body[index + 1:])
     for index, loop in enumerate(nest.loops):
         for plain in (Loop(loop.axis), replace(loop, before=(), after=())):
