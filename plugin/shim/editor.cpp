@@ -1,11 +1,18 @@
 #include "editor.h"
 #include "llvm/Analysis/CFG.h"
+#include "llvm/Analysis/ScalarEvolution.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/Local.h"
 
 namespace semel {
+
+void Editor::drop_evolution() const {
+  auto kept = llvm::PreservedAnalyses::all();
+  kept.abandon<llvm::ScalarEvolutionAnalysis>();
+  function.AM.invalidate(function.F, kept);
+}
 
 Value Editor::binary(Opcode opcode, Value a, Value b) const {
   if (a->getType() != b->getType() || !llvm::Instruction::isBinaryOp(to_llvm(opcode)))

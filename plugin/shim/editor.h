@@ -16,6 +16,7 @@ public:
     function.editing = true;
   }
   void finish() const { function.invalidate(changed_cfg), function.editing = false; }
+  void drop_evolution() const;
 
   void insert_before(Value instruction) const { builder.SetInsertPoint(instruction.inst()); }
   void insert_at_end(Block block) const {

@@ -115,6 +115,7 @@ struct Block {
   MaybeValue raw_insertion_point() const;
   rust::Vec<Block> successors() const;
   rust::Vec<Block> predecessors() const;
+  bool has_one_predecessor() const { return raw->getSinglePredecessor(); }
   bool is_landing_pad() const { return raw->isEHPad(); }
   bool has_address_taken() const { return raw->hasAddressTaken(); }
 };

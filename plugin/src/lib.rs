@@ -10,6 +10,7 @@ mod expand;
 mod gvn;
 #[allow(unsafe_code)]
 pub mod llvm;
+mod loops;
 mod numbering;
 pub mod options;
 mod osr;

@@ -1,6 +1,6 @@
 //! The table of passes.
 
-use crate::llvm::{Function, Position, Remark};
+use crate::llvm::{Function, Position};
 use crate::options::{Options, Parameter};
 use crate::{esr, expand, gvn, osr, reassoc, relief, vdcm};
 
@@ -35,18 +35,6 @@ pub const PASSES: &[&Pass] = &[
 
 /// A pass that is on also runs at an earlier position with these parameters, for LLVM's passes to build on.
 pub const PRELUDES: &[(&Pass, Position, &str)] = &[(&esr::PASS, Position::AfterInlining, "tag-errno")];
-
-/// False, with a remark, where ScalarEvolution could overflow the stack: it recurses through the exit tests of all the
-/// loops before the one that it is asked about.
-pub(crate) fn can_analyse_loops(function: &Function) -> bool {
-    const MAX_LOOPS: usize = 1000;
-    let is_safe = function.size() <= MAX_LOOPS || function.loops().len() <= MAX_LOOPS;
-    if !is_safe {
-        let message = format!("not analysed: the function has more than {MAX_LOOPS} loops");
-        function.remark(|| Remark::missed("Budget", function.entry().terminator(), message));
-    }
-    is_safe
-}
 
 /// Splits `semel-name<parameters>` into a row of [`PASSES`] and its checked parameters.
 pub fn parse(element: &str) -> Result<(usize, &str), String> {

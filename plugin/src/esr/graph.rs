@@ -152,6 +152,13 @@ impl Graph {
         self.leaf(Op::Fixed(value), value.ty(), Offset::ZERO, Levels::NONE, Context::default())
     }
 
+    /// The operation of `like` on other operands, with those of its flags that are `kept`.
+    pub fn reapply(&mut self, function: &Function, like: NodeId, operands: &[Ref], kept: Flags) -> Ref {
+        let node = &self.nodes[like];
+        let context = Context { flags: node.flags & kept, origin: node.origin, is_lazy: node.shape.is_lazy };
+        self.apply(function, node.shape.op, node.shape.ty, operands, context)
+    }
+
     /// The operation on those operands, in its canonical form.
     pub fn apply(&mut self, function: &Function, mut op: Op, ty: Type, operands: &[Ref], context: Context) -> Ref {
         if let Some(simpler) = self.identity(function, op, ty, operands, context) {

@@ -81,10 +81,11 @@ impl<'a, 'f> Guard<'a, 'f> {
         }
     }
 
-    /// Comes before any other condition. A short row is turned away before it pays for those.
+    /// A short row is turned away before it pays for the other conditions.
     pub fn require_length(&mut self, least: Scev) {
+        let earlier = self.conditions.len();
         self.require_that(self.nest.trips, Predicate::UGE, least);
-        self.is_long = self.conditions.first().copied();
+        self.is_long = self.conditions.get(earlier).copied();
     }
 
     /// Returns the hulls of what is read and of what is written.

@@ -10,7 +10,7 @@ use std::ops::Range;
 use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
 
-use super::graph::{Context, Graph, NodeId, Op, Ref};
+use super::graph::{Graph, NodeId, Op, Ref};
 use super::number::Expressions;
 use crate::algo::offset::Offset;
 use crate::llvm::{Flags, Function, Opcode};
@@ -32,7 +32,11 @@ pub fn mirrored(function: &Function, old: &Expressions) -> Option<Expressions> {
         let mut operands: Vec<_> = each.shape.operands.iter().map(renamed).collect();
         let has_turned = this.turn_factors(each.shape.op, &mut operands);
         let kept = if has_turned { Flags::FAST_MATH } else { each.flags };
-        new.push(if operands[..] == each.shape.operands[..] { here } else { this.with(here, &operands, kept) });
+        new.push(if operands[..] == each.shape.operands[..] {
+            here
+        } else {
+            this.graph.reapply(function, node, &operands, kept)
+        });
     }
     let roots = old.roots.iter().map(|&(root, old)| (root, this.graph.shifted(new[old.node], old.at))).collect();
     let form = Expressions { graph: this.graph, roots, replayed: old.replayed.clone(), columns: old.columns.clone() };
@@ -58,13 +62,6 @@ fn even_operands(op: Op) -> usize {
 }
 
 impl Mirror<'_> {
-    /// The operation of `like` on other operands, with those of its flags that are `kept`.
-    fn with(&mut self, like: Ref, operands: &[Ref], kept: Flags) -> Ref {
-        let node = &self.graph.nodes[like.node];
-        let context = Context { flags: node.flags & kept, origin: node.origin, is_lazy: node.shape.is_lazy };
-        self.graph.apply(self.function, node.shape.op, node.shape.ty, operands, context)
-    }
-
     /// Returns whether any difference was turned.
     fn turn_factors(&mut self, op: Op, operands: &mut [Ref]) -> bool {
         let factors = &mut operands[..even_operands(op)];
@@ -115,6 +112,6 @@ impl Mirror<'_> {
             let (index, new) = odd.find_map(|index| Some((index, self.turned(operands[index], difference, depth)?)))?;
             operands[index] = new;
         }
-        Some(self.with(value, &operands, Flags::FAST_MATH))
+        Some(self.graph.reapply(self.function, value.node, &operands, Flags::FAST_MATH))
     }
 }

@@ -93,13 +93,9 @@ impl Regrouper<'_> {
     fn rebuild(&mut self, node: NodeId) {
         let (old, here) = (self.flattener.graph.nodes[node].clone(), Ref { node, at: Offset::ZERO });
         let operands: Vec<_> = old.shape.operands.iter().map(|&operand| self.renamed(operand)).collect();
-        let context = Context { flags: old.flags, origin: old.origin, is_lazy: old.shape.is_lazy };
         let Flattener { function, graph, .. } = &mut self.flattener;
         let is_unchanged = operands[..] == old.shape.operands[..];
-        self.new.insert(
-            node,
-            if is_unchanged { here } else { graph.apply(function, old.shape.op, old.shape.ty, &operands, context) },
-        );
+        self.new.insert(node, if is_unchanged { here } else { graph.reapply(function, node, &operands, old.flags) });
     }
 
     fn rebuild_sums(&mut self, nodes: &[NodeId], op: Op, ty: Type) -> Option<()> {

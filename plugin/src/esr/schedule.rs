@@ -178,8 +178,8 @@ impl Schedule {
     /// to the last. The buffers that it reads must then hold more. `computed` and `uses` keep the old offsets.
     fn stretch_sweep(&mut self, stage: usize) {
         let swept = self.channels.iter().filter(|each| each.stage == stage);
-        let back = swept.clone().map(|each| each.lead.at[0] - each.newest().low).min().unwrap_or(0);
-        let on = swept.map(|each| each.newest().high - each.lead.at[0]).min().unwrap_or(0);
+        let back = swept.map(|each| each.lead.at[0] - each.newest().low).min().unwrap_or(0);
+        let on = self.overrun(stage);
         for Channel { lead, stage: own, slots, uses, .. } in &mut self.channels {
             if *own == stage {
                 lead.at = lead.at.along(lead.at[0] - back);

@@ -28,9 +28,10 @@ use split::Expansion;
 use survey::Survey;
 
 use crate::llvm::{Function, Position, Remark, Value};
+use crate::loops;
 use crate::numbering::{self, NodeId};
 use crate::options::{Kind, Options, Parameter};
-use crate::passes::{self, Pass};
+use crate::passes::Pass;
 use crate::pressure::Machine;
 
 pub const PASS: Pass = Pass {
@@ -107,8 +108,7 @@ struct Candidate {
 
 fn run(function: &Function, options: &Options) {
     // Threads that part earlier might not meet again at a convergent operation.
-    if function.has_attribute("convergent") || !numbering::applies_to(function) || !passes::can_analyse_loops(function)
-    {
+    if function.has_attribute("convergent") || !numbering::applies_to(function) || !loops::can_analyse_all(function) {
         return;
     }
     let (k, size) = (options.number("k").unwrap_or(DEFAULT_K) as u32, function.size());

@@ -5,6 +5,7 @@ use super::split::{Expansion, incoming};
 use super::survey::Survey;
 use crate::cfg::BlockId;
 use crate::llvm::{Function, Opcode, Value};
+use crate::loops;
 use crate::numbering::NodeId;
 use crate::pressure::Machine;
 
@@ -42,8 +43,7 @@ pub fn resists_vectorising(function: &Function, value: Value) -> bool {
 /// In a loop that may vectorise, the vectoriser must still recognise addresses and counters; and a cheap operation
 /// costs less than the shuffle that would carry it.
 pub fn is_best_left(function: &Function, value: Value, cost: f64, takes_cheap: bool) -> bool {
-    let steers =
-        value.ty().is_pointer() || function.evolution().of(value).is_some_and(|form| form.recurs_in().is_some());
+    let steers = value.ty().is_pointer() || loops::may_be_recurrence(function, value);
     steers || !takes_cheap && cost < DIVISION
 }
 

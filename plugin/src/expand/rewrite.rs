@@ -12,6 +12,7 @@ use crate::{OrderedMap, OrderedSet};
 /// Returns each instruction that was copied, with its copy.
 pub fn apply(function: &Function, program: &Program, demand: &Demand, expansion: &Expansion) -> Vec<(Value, Value)> {
     function.edit(|editor| {
+        editor.drop_evolution();
         demand.flagged_phis.iter().for_each(|&phi| editor.set_flags(program.nodes[phi].value, Flags::NONE));
         level(editor, program, &expansion.twins);
         let (blocks, places, copies) = Default::default();

@@ -5,10 +5,10 @@ use std::cell::{Cell, RefCell};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use crate::OrderedSet;
 use crate::cfg::{BlockId, ENTRY};
-use crate::llvm::{Function, Loop, Opcode, Value};
+use crate::llvm::{Function, Loop, Value};
 use crate::numbering::{Kind, NodeId, Op, Program};
+use crate::{OrderedSet, loops};
 
 /// The instructions of an address that are examined; a larger one is taken to vary up to its read.
 const MAX_ADDRESS_PARTS: usize = 32;
@@ -104,12 +104,9 @@ impl<'a> Survey<'a> {
     pub fn may_vectorise(&self, block: BlockId) -> bool {
         let (function, Some(inner)) = (self.function, self.loop_of(block)) else { return false };
         *self.vectorisable.borrow_mut().entry(inner).or_insert_with(|| {
-            let is_opaque =
-                |each: &Value| each.opcode() == Opcode::Call && each.intrinsic().is_empty() && each.may_write_memory();
+            let is_counted = || function.evolution().assumptions().back_edges(inner).is_some();
             inner.hint(function, "llvm.loop.vectorize.enable") == Some(1)
-                || inner.children(function).is_empty()
-                    && !inner.instructions(function).iter().any(is_opaque)
-                    && function.evolution().assumptions().back_edges(inner).is_some()
+                || loops::may_vectorise(function, inner, is_counted)
         })
     }
 }

@@ -1,7 +1,7 @@
 //! Deletes the loops that removal has left with nothing to do.
 
-use crate::OrderedSet;
 use crate::llvm::{Block, Editor, Function, Loop, Opcode, Remark};
+use crate::{OrderedSet, loops};
 
 /// A loop without effects or results, and its one way out.
 struct Empty {
@@ -44,8 +44,8 @@ fn as_empty(function: &Function, of: Loop) -> Option<Empty> {
         .instructions(function)
         .iter()
         .any(|each| each.has_side_effects() || each.users().iter().any(|&user| !of.defines(function, user)));
-    let ends =
-        || of.hint(function, "llvm.loop.mustprogress").is_some() || function.evolution().back_edges(of).is_some();
+    let is_counted = || loops::can_analyse(function, of) && function.evolution().back_edges(of).is_some();
+    let ends = || of.hint(function, "llvm.loop.mustprogress").is_some() || is_counted();
     (!is_needed && ends()).then(|| Empty { blocks: blocks.into_iter().collect(), exiting, exit })
 }
 

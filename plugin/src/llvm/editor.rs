@@ -20,6 +20,8 @@ mod ffi {
 
         fn new_editor(function: &Function) -> UniquePtr<Editor>;
         fn finish(self: &Editor);
+        /// Ends every `Scev` now. While ScalarEvolution lives, replacing a value visits all that is computed from it.
+        fn drop_evolution(self: &Editor);
 
         /// Also takes the instruction's source location.
         fn insert_before(self: &Editor, instruction: Value);

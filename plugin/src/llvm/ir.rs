@@ -94,6 +94,7 @@ mod ffi {
         /// One entry for each edge, so a block may appear twice; the same goes for `predecessors`.
         fn successors(self: &Block) -> Vec<Block>;
         fn predecessors(self: &Block) -> Vec<Block>;
+        fn has_one_predecessor(self: &Block) -> bool;
         fn is_landing_pad(self: &Block) -> bool;
         fn has_address_taken(self: &Block) -> bool;
 

@@ -20,6 +20,7 @@ impl Plan {
         }
         let levelling = self.levelling(program, class);
         function.edit(|editor| {
+            editor.drop_evolution();
             let mut rewriter =
                 Rewriter { function, editor, program, made: Default::default(), split: Default::default() };
             rewriter.rewrite(self, &levelling);

@@ -7,7 +7,7 @@ use std::fmt;
 
 use super::counter::Counter;
 use crate::llvm::{Flags, Function, Loop, Opcode, Predicate, Remark, Scev, Type, Value};
-use crate::{OrderedMap, OrderedSet, esr};
+use crate::{OrderedMap, OrderedSet, esr, loops};
 
 /// What the counting costs in each iteration, in divisions.
 const UPDATE_COST: f64 = 0.3;
@@ -15,6 +15,7 @@ const UPDATE_COST: f64 = 0.3;
 const MAX_DISTANCE: i64 = 64;
 
 enum Declined {
+    Budget,
     MayWrap,
     Rare,
     ConstantDivisor,
@@ -23,6 +24,7 @@ enum Declined {
 impl fmt::Display for Declined {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
+            Self::Budget => "division kept: the branches on the way to its loop exceed the budget",
             Self::MayWrap => "division kept: the counter may wrap or be negative",
             Self::Rare => "division kept: it runs too rarely to pay for counting along",
             Self::ConstantDivisor => "division kept: the back end turns it into a multiplication",
@@ -73,6 +75,7 @@ pub fn run(function: &Function, force: bool) {
                 plan.iter().map(|(key, group)| Counter::prepare(function, editor, key, group)).collect();
             let built: Vec<_> =
                 counters.iter().zip(plan.values()).flat_map(|(each, group)| each.build(group)).collect();
+            editor.drop_evolution();
             built.iter().for_each(|&(old, new)| editor.replace_uses(old, new));
             built.iter().for_each(|&(old, _)| editor.erase_if_dead(old));
         });
@@ -96,6 +99,11 @@ fn plan(
     let mut groups = OrderedMap::<Counting, Group>::default();
     let mut latest = OrderedMap::<_, Counting>::default();
     for division in divisions {
+        let within = division.block().and_then(|block| function.loop_of(block));
+        if within.is_some_and(|within| !loops::can_analyse(function, within)) {
+            decline(division, Declined::Budget);
+            continue;
+        }
         let Some((dividend, mut counting)) = read(function, division) else { continue };
         if !force && counting.divisor.is_constant() {
             decline(division, Declined::ConstantDivisor);

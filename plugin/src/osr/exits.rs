@@ -7,6 +7,7 @@ use super::reduce::{Linear, Name, Reducer, integer};
 use super::rewrite::Plan;
 use crate::OrderedMap;
 use crate::llvm::{Function, Opcode, Predicate, Remark, Scev, Value};
+use crate::loops;
 
 /// The most parts of a region constant that are searched for poison.
 const MAX_PARTS: usize = 64;
@@ -144,7 +145,10 @@ fn counted_exit(
     let step = integer(variable.inputs[shape.only_step()?]).filter(|&step| step != 0)?;
     let [branch] = compare.users()[..] else { return None };
     let (block, within) = (branch.block()?, function.loop_of(branch.block()?)?);
-    if within.exiting_blocks(function) != [block] || !function.block_dominates(block, within.latch(function)?) {
+    if !loops::can_analyse(function, within)
+        || within.exiting_blocks(function) != [block]
+        || !function.block_dominates(block, within.latch(function)?)
+    {
         return None;
     }
     let (start, stride) = evolution.of(counter)?.affine_in(within)?;

@@ -22,8 +22,9 @@ mod variables;
 use reduce::Reducer;
 
 use crate::llvm::{Function, Position, Remark};
+use crate::loops;
 use crate::options::{Kind, Options, Parameter};
-use crate::passes::{self, Pass};
+use crate::passes::Pass;
 
 pub const PASS: Pass = Pass {
     name: "semel-osr",
@@ -44,7 +45,7 @@ const BUDGET: (usize, usize) = (1 << 12, 8);
 fn run(function: &Function, options: &Options) {
     let force = options.flag("force");
     // A second return from `setjmp` would not restore a new variable along with the one that it follows.
-    if function.calls_returns_twice() || !force && function.wants_small_code() || !passes::can_analyse_loops(function) {
+    if function.calls_returns_twice() || !force && function.wants_small_code() || !loops::can_analyse_all(function) {
         return;
     }
     divide::run(function, force);

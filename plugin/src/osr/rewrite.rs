@@ -56,6 +56,7 @@ pub fn apply(function: &Function, reducer: &Reducer, plan: &Plan) {
     function.edit(|editor| {
         let mut builder = Builder { function, editor, reducer, built: FxHashMap::default() };
         let limits: Vec<_> = plan.tests.iter().map(|test| builder.old_limit(test)).collect();
+        editor.drop_evolution();
         let reduced = || variables.iter().copied().filter(|&variable| reducer.variables[variable].source.is_some());
         reduced().for_each(|variable| builder.sketch(variable));
         for &index in &constants {

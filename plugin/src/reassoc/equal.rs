@@ -19,6 +19,7 @@ pub fn merge_operands(function: &Function) {
     let Some((&first, _)) = leaders.first() else { return };
     function.remark(|| Remark::passed("Merged", first, format!("merged equal operands: {}", leaders.len())));
     function.edit(|editor| {
+        editor.drop_evolution();
         for (&copy, &leader) in &leaders {
             editor.merge_into(leader, copy);
             editor.replace_uses(copy, leader);

@@ -31,8 +31,9 @@ use profit::{Change, Plan};
 use rustc_hash::FxHashSet;
 
 use crate::llvm::{Block, Function, Position, Remark, Value};
+use crate::loops;
 use crate::options::{Kind, Options, Parameter};
-use crate::passes::{self, Pass};
+use crate::passes::Pass;
 use crate::{OrderedMap, OrderedSet};
 
 pub const PASS: Pass = Pass {
@@ -50,6 +51,7 @@ pub const PASS: Pass = Pass {
 /// How often numbering and regrouping take turns. Each turn sees through one more level of nested operations.
 const MAX_ROUNDS: usize = 6;
 /// The pairs of terms that a function's searches may examine: a constant, and so many for each instruction.
+/// Reading the function again after a change takes one for each instruction.
 const SEARCH_BUDGET: (usize, usize) = (1 << 17, 4);
 
 #[derive(Clone, Copy)]
@@ -60,7 +62,7 @@ enum Phase {
 }
 
 fn run(function: &Function, options: &Options) {
-    if !has_nested_operations(function) || !passes::can_analyse_loops(function) {
+    if !has_nested_operations(function) || !loops::can_analyse_all(function) {
         return;
     }
     let mut phases = Vec::new();
@@ -79,6 +81,7 @@ fn run(function: &Function, options: &Options) {
             if !plan.changes.is_empty() {
                 plan.changes.iter().for_each(|change| function.remark(|| report(read, change)));
                 rewrite::apply(function, &plan.changes);
+                budget = budget.saturating_sub(read.survey.instructions.len());
                 (forest, changed) = (None, true);
             }
         }

@@ -10,6 +10,7 @@ use crate::llvm::{Editor, Flags, Function, Opcode, Value};
 /// Keeps the control-flow graph. New integer instructions promise nothing about wrapping.
 pub fn apply(function: &Function, changes: &[Change]) {
     function.edit(|editor| {
+        editor.drop_evolution();
         // One change may read a root that another replaces, so everything is built before anything is replaced.
         let replacements: Vec<_> = changes.iter().flat_map(|change| build(function, editor, change)).collect();
         let mut successors = FxHashMap::default();

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::cfg::{BlockId, Cfg};
 use crate::llvm::{Block, Function, Loop, Opcode, RegisterClass, Value};
+use crate::loops;
 use crate::numbering::Note;
 use crate::pressure::Pressure;
 
@@ -39,12 +40,10 @@ impl<'f> Profit<'f> {
         let function = self.function;
         let Some(inner) = function.loop_of(block) else { return false };
         *self.vectorisable.entry(inner).or_insert_with(|| {
-            let is_opaque =
-                |each: &Value| each.opcode() == Opcode::Call && each.intrinsic().is_empty() && each.may_write_memory();
-            inner.children(function).is_empty()
-                && !inner.instructions(function).iter().any(is_opaque)
-                && (function.evolution().max_trips(inner).is_some()
-                    || function.evolution().assumptions().back_edges(inner).is_some())
+            let evolution = function.evolution();
+            loops::may_vectorise(function, inner, || {
+                evolution.max_trips(inner).is_some() || evolution.assumptions().back_edges(inner).is_some()
+            })
         })
     }
 
@@ -57,7 +56,7 @@ impl<'f> Profit<'f> {
         );
         is_index
             && value.block().is_some_and(|block| function.loop_of(block).is_some())
-            && function.evolution().of(value).is_some_and(|steps| steps.recurs_in().is_some())
+            && loops::may_be_recurrence(function, value)
     }
 
     /// Whether copies of an instruction may go at the end of these blocks, in place of `replaced` originals.

@@ -7,6 +7,8 @@
 //!
 //! Never through the phis of a loop's header: what is worth carrying round a loop is for `semel-esr` to decide.
 
+use std::cell::Cell;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -56,6 +58,8 @@ struct Translator<'a> {
     plan: Plan,
     /// The instructions visited so far, and the stores, by what they compute.
     seen: FxHashMap<Expression<NodeId>, SmallVec<[NodeId; 1]>>,
+    /// A budget has ended a search for the current instruction.
+    is_cut_short: Cell<bool>,
 }
 
 /// Adds to the program the nodes that the plan builds.
@@ -70,12 +74,15 @@ pub fn plan(function: &Function, program: &mut Program, reach: Reach) -> Plan {
         profit: Profit::new(function),
         plan: Plan::default(),
         seen: FxHashMap::with_capacity_and_hasher(program.nodes.len() / 2, Default::default()),
+        is_cut_short: Cell::new(false),
         program,
     };
     for id in translator.program.instructions() {
         let kind = translator.program.nodes[id].kind;
+        translator.is_cut_short.set(false);
         if !matches!(kind, Kind::Pure(_) | Kind::Read(Op::Load(_))) || !translator.translate(id, reach) {
             translator.remember(id);
+            translator.plan.notes.extend(translator.is_cut_short.get().then_some((id, Note::TooFar)));
         }
     }
     translator.plan
@@ -89,6 +96,11 @@ fn is_select(program: &Program, id: NodeId) -> bool {
 impl Translator<'_> {
     fn operands(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
         self.program.operands(id).iter().map(|&operand| self.plan.resolve(operand))
+    }
+
+    fn affords(&self, amount: usize, budget: usize) -> bool {
+        self.is_cut_short.set(self.is_cut_short.get() || amount > budget);
+        amount <= budget
     }
 
     fn remember(&mut self, id: NodeId) {
@@ -128,9 +140,10 @@ impl Translator<'_> {
         let (tree, leaves) = self.tree(root);
         let is_local = |id: &&NodeId| self.program.nodes[**id].block == block;
         let phis: SmallVec<[NodeId; 4]> = leaves.iter().filter(is_local).copied().collect();
-        let edges = self.program.cfg.predecessors[block].clone();
+        let edges = &self.program.cfg.predecessors[block];
         let has_phis = !phis.is_empty() && phis.iter().all(|&id| self.program.nodes[id].kind == Kind::Phi);
-        let through_phis = has_phis && (2..=MAX_EDGES).contains(&edges.len()) && !self.program.cfg.is_header(block);
+        let through_phis =
+            has_phis && edges.len() > 1 && !self.program.cfg.is_header(block) && self.affords(edges.len(), MAX_EDGES);
         if !through_phis && !leaves.iter().any(|&leaf| is_select(self.program, leaf))
             || self.profit.is_better_repeated(value)
         {
@@ -144,7 +157,7 @@ impl Translator<'_> {
         if !through_phis {
             return false;
         }
-        let mut supplies = Vec::new();
+        let (edges, mut supplies) = (self.program.cfg.predecessors[block].clone(), Vec::new());
         for (index, &from) in edges.iter().enumerate() {
             let substitution: Substitution =
                 phis.iter().map(|&phi| (phi, self.plan.resolve(self.program.operands(phi)[index]))).collect();
@@ -289,21 +302,21 @@ impl Translator<'_> {
         }
         let mut spans = vec![end];
         let mut queries = 0;
-        for next in 0..MAX_DISTANCE {
+        for next in (0..).take_while(|next| self.affords(next + 1, MAX_DISTANCE)) {
             let Some(&(block, last)) = spans.get(next) else { return true };
             let first = if block == start.0 { start.1 } else { BLOCK_START };
             let writers = &self.program.bodies[block].writers;
             let before = writers[..writers.partition_point(|&id| nodes[id].order < last)].iter().rev();
             for &writer in before.take_while(|&&id| nodes[id].order > first) {
                 queries += 1;
-                if queries > MAX_DISTANCE
+                if !self.affords(queries, MAX_DISTANCE)
                     || self.memory.may_clobber_through(nodes[writer].value, nodes[reader].value, nodes[through].value)
                 {
                     return false;
                 }
             }
             for &from in self.program.cfg.predecessors[block].iter().filter(|_| block != start.0) {
-                if spans.len() > MAX_DISTANCE {
+                if !self.affords(spans.len(), MAX_DISTANCE) {
                     return false;
                 }
                 if !spans.contains(&(from, u32::MAX)) {
