@@ -46,7 +46,7 @@ def passes(name: str, given: argparse.Namespace) -> bool:
     # With a copy, the plugin can be rebuilt while a long campaign runs.
     os.environ["SEMEL_PLUGIN"] = str(shutil.copy(given.plugin, work / f"libsemel-{os.getpid()}.so"))
     campaign.prepare(work)
-    tally = run_cases(campaign.case, numbers, work, given.jobs, given.seconds)
+    tally = run_cases(campaign.case, numbers, work, 1 if campaign.is_timed else given.jobs, given.seconds)
     if not tally.faults:
         host.plugin().unlink()
         if campaign.must_fire and not any(each.startswith("fired") for each in tally.counts):

@@ -18,6 +18,8 @@ class Campaign:
     quick: tuple[int, ...] = ()
     # A run in which no transformation fired proves nothing.
     must_fire: bool = True
+    # Cases that run side by side would disturb each other's times.
+    is_timed: bool = False
     prepare: Callable[[Path], None] = lambda _: None
 
     def numbers(self, first: int, count: int | None) -> range:
@@ -37,7 +39,7 @@ CAMPAIGNS = {
     "targets": Campaign("other targets, sanitizers and profiling", invariance.target_case,
                         2 * len(invariance.TARGETS), (0, 1, 7, 10)),
     "scaling": Campaign("time and memory on huge functions", scaling.case, lambda: len(scaling.SHAPES),
-                        must_fire=False),
+                        must_fire=False, is_timed=True),
     "programs": Campaign("SQLite, BLAS, MINPACK, bzip2 and muparser", corpus.case, lambda: len(corpus.PROGRAMS)),
     "torture": Campaign("GCC's torture tests", torture.case, lambda: len(torture.programs())),
     "regressions": Campaign("the inputs of LLVM's regression tests", validity.regression_case,

@@ -25,6 +25,11 @@ def stencil(index: int) -> str:
     return f"for (long i = 1; i < n; i++) o[i + {index}] = 1 / a[i - 1] + 1 / a[i] + 1 / a[i + 1];"
 
 
+def loops(size: int, body: Callable[[int], str]) -> str:
+    """At the largest size, as many as the passes accept."""
+    return each(size // 10, lambda k: f"for (long i = 0; i < n; i++) {{ {body(k)} }}")
+
+
 # The body of a function, given its size.
 SHAPES: dict[str, Callable[[int], str]] = {
     "chain": lambda n: each(n, lambda k: f"x = (x ^ y) * {2 * k + 3} + (x ^ y);"),
@@ -44,6 +49,11 @@ SHAPES: dict[str, Callable[[int], str]] = {
                            + each(n // 4, lambda k: f"t += 1 / a[(j + {k // 5}) * z + i + {k % 5}];") + "o[i] = t; }",
     "deep nest": lambda n: each(n // 100, lambda k: f"for (long i{k} = 0; i{k} < n; i{k}++) {{ x += p[i{k} * z];")
                            + stencil(0) + "}" * (n // 100),
+    "diamonds": lambda n: each(n, lambda k: f"if (p[{k}]) x += y / z; else y += x / z;"),
+    "loops that divide": lambda n: loops(n, lambda k: f"x += p[i / z + {k}] + i % z;"),
+    "loops that branch": lambda n: loops(n, lambda k: f"if (p[i]) x += y / z; q[i] = y / z + p[i + {k}];"),
+    "loops that repeat": lambda n: loops(n, lambda k: f"q[2 * i] = p[i] + y + z; q[2 * i + 1] = z + {k} + p[i];"),
+    "many divisions": lambda n: loops(10, lambda _: each(n // 4, lambda k: f"x += p[(i + {k}) / z];")),
 }
 
 
@@ -62,10 +72,10 @@ def write(shape: str, size: int, folder: Path) -> Path:
 
 
 def measure(passes: str, code: Path) -> Cost:
-    """The time of the pass and of the analyses that it asks for, and the peak memory of the process."""
+    """The time of the pass, which includes the analyses that it asks for, and the peak memory of the process."""
     result = host.run([*host.opt(passes), "-disable-verify", "-disable-output", "-time-passes", code], SECONDS_CAP)
-    reports = result.checked().errors.split("LLVM IR Parsing")[0]
-    return Cost(sum(map(float, re.findall(r"Total Execution Time: ([\d.]+)", reports))), result.peak_bytes)
+    report = result.checked().errors.partition("Pass execution timing report")[2]
+    return Cost(float(re.findall(r"Total Execution Time: ([\d.]+)", report)[0]), result.peak_bytes)
 
 
 def growth(figures: Sequence[float]) -> float:
