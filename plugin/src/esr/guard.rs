@@ -3,6 +3,8 @@
 //! The rewritten loop is the original one; what runs when a condition fails is a copy. Conditions that hold for the
 //! whole nest choose between two copies of the nest, so that a short or overlapping one pays for them only once.
 
+use rustc_hash::FxHashSet;
+
 use super::nest::Nest;
 use super::overlap::{Apart, Span};
 use super::surgery::{Builder, DONE, Outline, home};
@@ -22,6 +24,8 @@ pub struct Guard<'a, 'f> {
     conditions: Vec<(usize, Value)>,
     /// The one of them that says that a row is long enough.
     is_long: Option<(usize, Value)>,
+    /// The lengths that they bound, by level.
+    short: FxHashSet<(usize, Scev)>,
 }
 
 /// The loop is of modest size, and its values leave it only through phis.
@@ -53,6 +57,7 @@ impl<'a, 'f> Guard<'a, 'f> {
             entries: (0..nest.loops.len()).map(|level| nest.entry(level)).collect(),
             conditions: Vec::new(),
             is_long: None,
+            short: FxHashSet::default(),
         }
     }
 
@@ -115,6 +120,14 @@ impl<'a, 'f> Guard<'a, 'f> {
             sides.each_ref().map(|side| (hull(side, |span| span.low, below), hull(side, |span| span.high, above)));
         let apart = build.binary(Opcode::Or, build.compare(up_to, a.1, b.0), build.compare(up_to, b.1, a.0));
         self.require(*level, apart);
+        for length in sides.iter().flatten().filter_map(|span| span.unproven) {
+            // Several sweeps, one for each loop around the access, must add up to less than half the address space.
+            let most = 1 << (length.ty().bits() / 2 - 4).min(60);
+            if evolution.unsigned_max(length) > most as u64 && self.short.insert((*level, length)) {
+                let most = self.nest.function.integer(length.ty(), most);
+                self.require(*level, build.compare(Predicate::ULE, build.expand(length), most));
+            }
+        }
         [a, b]
     }
 

@@ -15,12 +15,17 @@ use crate::{OrderedMap, OrderedSet};
 
 /// The most pairs of address ranges compared for one loop.
 const MAX_TESTS: usize = 64;
+/// No loop that ends runs long enough for steps of so many bytes to wrap an address.
+const SHORT_STEP: u64 = 1 << 20;
 
 /// The bytes from `low` up to `high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Span {
     pub low: Scev,
     pub high: Scev,
+    /// The longest sweep that the access may skip part of, in twice the bits of an address. The ends mean nothing
+    /// unless it is short: the addresses that a program does not touch may wrap.
+    pub unproven: Option<Scev>,
 }
 
 /// The hull of one side must not meet the hull of the other.
@@ -59,17 +64,29 @@ impl Span {
     pub fn at(nest: &Nest, low: Scev, size: u64) -> Option<Self> {
         let evolution = nest.function.evolution();
         let high = evolution.add(low, evolution.constant(nest.function.index_type(), size as i64));
-        Some(Self { low, high: high.filter(|_| low.ty().is_plain_pointer())? })
+        Some(Self { low, high: high.filter(|_| low.ty().is_plain_pointer())?, unproven: None })
     }
 
     /// Everything covered while both ends move by their steps, in so many iterations.
-    fn swept(self, nest: &Nest, steps: [Scev; 2], trips: Scev) -> Option<Self> {
+    /// `is_certain` says that the access happens in them all.
+    fn swept(self, nest: &Nest, steps: [Scev; 2], trips: Scev, is_certain: bool) -> Option<Self> {
         let evolution = nest.function.evolution();
         let zero = evolution.constant(trips.ty(), 0);
         let moves = evolution.sub(trips, evolution.constant(trips.ty(), 1))?;
-        let low = evolution.add(self.low, evolution.mul(evolution.min(steps[0], zero, true), moves)?)?;
-        let high = evolution.add(self.high, evolution.mul(evolution.max(steps[1], zero, true), moves)?)?;
-        Some(Self { low, high })
+        let (down, up) = (evolution.min(steps[0], zero, true), evolution.max(steps[1], zero, true));
+        let low = evolution.add(self.low, evolution.mul(down, moves)?)?;
+        let high = evolution.add(self.high, evolution.mul(up, moves)?)?;
+        let stride = evolution.sub(up, down)?;
+        if is_certain || evolution.unsigned_max(stride) <= SHORT_STEP {
+            return Some(Self { low, high, ..self });
+        }
+        let widened = |value| evolution.resize(value, nest.function.integer_type(2 * trips.ty().bits()), false);
+        let length = evolution.mul(widened(stride), widened(moves))?;
+        Some(Self {
+            low,
+            high,
+            unproven: Some(self.unproven.map_or(length, |other| evolution.max(other, length, false))),
+        })
     }
 
     /// Everything covered in all iterations of a loop around it.
@@ -80,8 +97,8 @@ impl Span {
             still.or_else(|| end.affine_in(outer))
         };
         let ((low, low_step), (high, high_step)) = (motion(self.low)?, motion(self.high)?);
-        let start = Self { low, high };
-        if start == self { Some(self) } else { start.swept(nest, [low_step, high_step], nest.trips_of(outer)?) }
+        let start = Self { low, high, ..self };
+        if start == self { Some(self) } else { start.swept(nest, [low_step, high_step], nest.trips_of(outer)?, false) }
     }
 
     pub fn of_row(nest: &Nest, row: &Row) -> Option<Self> {
@@ -89,14 +106,18 @@ impl Span {
         let aheads = row.members.iter().map(|&(_, ahead)| i64::from(ahead));
         let (first, last) = (aheads.clone().min()?, aheads.max()?);
         let trips = evolution.add(nest.trips, evolution.constant(nest.trips.ty(), last - first))?;
-        Self::at(nest, evolution.advance(start, step, first)?, nest.function.size_of(row.ty))?
-            .swept(nest, [step; 2], trips)
+        Self::at(nest, evolution.advance(start, step, first)?, nest.function.size_of(row.ty))?.swept(
+            nest,
+            [step; 2],
+            trips,
+            row.accesses().any(|access| nest.is_certain(access)),
+        )
     }
 
-    /// What a store that moves by a step covers in the innermost loop.
+    /// What a store that moves by a step covers in the innermost loop, if that runs to its end.
     pub fn of_walk(nest: &Nest, store: Value) -> Option<Self> {
         let (start, step) = nest.affine(store.address()?, true).filter(|_| !accessed_type(store).is_scalable())?;
-        Self::at(nest, start, nest.function.size_of(accessed_type(store)))?.swept(nest, [step; 2], nest.trips)
+        Self::at(nest, start, nest.function.size_of(accessed_type(store)))?.swept(nest, [step; 2], nest.trips, false)
     }
 
     /// What a write that is in no row covers in one iteration of the nearest loop of the nest around it.
@@ -107,7 +128,13 @@ impl Span {
             Self::at(nest, seen(write.address()?)?, function.size_of(accessed_type(write)))?
         } else if matches!(write.intrinsic(), "llvm.memcpy" | "llvm.memmove" | "llvm.memset") {
             let low = seen(write.operand(0)).filter(|low| low.ty().is_plain_pointer())?;
-            Self { low, high: evolution.add(low, evolution.resize(seen(write.operand(2))?, nest.trips.ty(), false))? }
+            let length = evolution.resize(seen(write.operand(2))?, nest.trips.ty(), false);
+            let whole = evolution.resize(length, function.integer_type(2 * length.ty().bits()), false);
+            Self {
+                low,
+                high: evolution.add(low, length)?,
+                unproven: (evolution.unsigned_max(length) > SHORT_STEP).then_some(whole),
+            }
         } else {
             return None;
         };
@@ -117,7 +144,7 @@ impl Span {
     }
 
     pub fn is_known_at(self, nest: &Nest, level: usize) -> bool {
-        nest.is_known_at(self.low, level) && nest.is_known_at(self.high, level)
+        [self.low, self.high].into_iter().chain(self.unproven).all(|part| nest.is_known_at(part, level))
     }
 }
 

@@ -78,16 +78,6 @@ fn miss_errno(build: Builder, loads: &[Value]) -> Value {
     build.all(loads.iter().map(is_apart))
 }
 
-/// A bound that a store will change may be so large that the range of the stores, with those steps, wraps.
-fn require_no_wrap(guard: &mut Guard, nest: &Nest, steps: impl Iterator<Item = Scev>) {
-    let (evolution, half) = (nest.function.evolution(), nest.trips.ty().bits() / 2);
-    guard.require_that(nest.trips, Predicate::ULE, evolution.constant(nest.trips.ty(), 1 << half));
-    for step in steps {
-        let [most, twice] = [half - 2, half - 1].map(|bits| evolution.constant(step.ty(), 1 << bits));
-        guard.require_that(evolution.add(step, most).expect("of one type"), Predicate::ULE, twice);
-    }
-}
-
 fn find(trial: &Trial) -> Option<Invariants> {
     let (function, inner) = (trial.function, trial.copy);
     let (body, latch, preheader) =
@@ -205,12 +195,11 @@ pub fn hoist(trial: &mut Trial) -> Option<()> {
     }
 
     let nest = Nest::read(function, trial.copy).ok()?;
-    let (mut comparisons, mut steps) = (Comparisons::default(), OrderedSet::default());
+    let mut comparisons = Comparisons::default();
     for &write in nest.body.iter().filter(|&&each| crate::esr::overlap::is_write(&nest, each)) {
         for &load in loads.iter().filter(|&&load| function.may_ever_alias(load, write)) {
             let read = Span::at(&nest, function.evolution().of(load.operand(0))?, function.size_of(load.ty()))?;
             comparisons.add(&nest, read, Span::of_walk(&nest, write).or_else(|| Span::of_write(&nest, write))?);
-            steps.extend(write.address().and_then(|address| nest.affine(address, true)).map(|(_, step)| step));
         }
     }
     let tests = comparisons.tests(&nest, 0, usize::MAX)?;
@@ -221,7 +210,9 @@ pub fn hoist(trial: &mut Trial) -> Option<()> {
         guard.require_assumptions();
         meeting.inspect(|&[a, b]| guard.require_that(a, Predicate::EQ, b));
         if !tests.is_empty() {
-            require_no_wrap(&mut guard, &nest, steps.iter().copied().filter(|_| !was_countable));
+            // A bound that a store will change may be so large that the range of the stores wraps.
+            let most = function.evolution().constant(nest.trips.ty(), 1 << (nest.trips.ty().bits() / 2));
+            guard.require_that(nest.trips, Predicate::ULE, most);
         }
         tests.iter().for_each(|test| _ = guard.require_apart(test));
         guard.take(0).inspect(|&condition| trial.require(build, condition));
