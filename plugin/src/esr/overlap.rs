@@ -73,10 +73,11 @@ impl Span {
         let evolution = nest.function.evolution();
         let zero = evolution.constant(trips.ty(), 0);
         let moves = evolution.sub(trips, evolution.constant(trips.ty(), 1))?;
-        let (down, up) = (evolution.min(steps[0], zero, true), evolution.max(steps[1], zero, true));
-        let low = evolution.add(self.low, evolution.mul(down, moves)?)?;
-        let high = evolution.add(self.high, evolution.mul(up, moves)?)?;
-        let stride = evolution.sub(up, down)?;
+        let (down, up) = (|step| evolution.min(step, zero, true), |step| evolution.max(step, zero, true));
+        let low = evolution.add(self.low, evolution.mul(down(steps[0]), moves)?)?;
+        let high = evolution.add(self.high, evolution.mul(up(steps[1]), moves)?)?;
+        let magnitude = |step| evolution.sub(up(step), down(step));
+        let stride = evolution.max(magnitude(steps[0])?, magnitude(steps[1])?, false);
         if is_certain || evolution.unsigned_max(stride) <= SHORT_STEP {
             return Some(Self { low, high, ..self });
         }
@@ -106,12 +107,12 @@ impl Span {
         let aheads = row.members.iter().map(|&(_, ahead)| i64::from(ahead));
         let (first, last) = (aheads.clone().min()?, aheads.max()?);
         let trips = evolution.add(nest.trips, evolution.constant(nest.trips.ty(), last - first))?;
-        Self::at(nest, evolution.advance(start, step, first)?, nest.function.size_of(row.ty))?.swept(
-            nest,
-            [step; 2],
-            trips,
-            row.accesses().any(|access| nest.is_certain(access)),
-        )
+        let is_reached = |end| {
+            let mut members = row.members.iter().filter(|&&(_, ahead)| i64::from(ahead) == end);
+            members.any(|&(member, _)| member.is_simple_access() && nest.is_certain(member))
+        };
+        let element = Self::at(nest, evolution.advance(start, step, first)?, nest.function.size_of(row.ty))?;
+        element.swept(nest, [step; 2], trips, is_reached(first) && is_reached(last))
     }
 
     /// What a store that moves by a step covers in the innermost loop, if that runs to its end.

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Trial;
 use crate::OrderedSet;
+use crate::esr::count::Comparison;
 use crate::esr::errno;
 use crate::esr::guard::Guard;
 use crate::esr::nest::{self, Nest};
@@ -44,22 +45,19 @@ fn may_be_unset(value: Value) -> bool {
     true
 }
 
-/// The two sides of an exit test for equality, in the last iteration. The count assumes that they meet, and with a
-/// bound that a store will change they need not.
-fn last_comparison(nest: &Nest) -> Option<Option<[Scev; 2]>> {
-    let (evolution, test) = (nest.function.evolution(), nest.latch.terminator().condition()?);
-    (test.opcode() == Opcode::ICmp).then_some(())?;
-    if !matches!(test.predicate(), Predicate::EQ | Predicate::NE) {
-        return Some(None);
-    }
-    let back_edges = evolution.sub(nest.trips, evolution.constant(nest.trips.ty(), 1))?;
+/// That the loop leaves after so many iterations. Its count assumes that it ends, and with a bound that a store will
+/// change it need not end at the first one.
+fn leaves_after(nest: &Nest, back_edges: Scev) -> Option<Comparison> {
+    let (evolution, branch) = (nest.function.evolution(), nest.latch.terminator());
+    let test = branch.condition().filter(|test| test.opcode() == Opcode::ICmp)?;
+    let leaves = if branch.successor(0) == nest.inner().header { test.predicate().inverse() } else { test.predicate() };
     let last = |side: Value| match nest.affine(side, true) {
         Some((start, step)) => {
             evolution.add(start, evolution.mul(step, evolution.resize(back_edges, step.ty(), false))?)
         }
         None => evolution.of(side).filter(|&fixed| nest.is_known_at(fixed, 0)),
     };
-    Some(Some([last(test.operand(0))?, last(test.operand(1))?]))
+    Some((last(test.operand(0))?, leaves, last(test.operand(1))?))
 }
 
 fn sets_errno(trial: &Trial) -> bool {
@@ -203,17 +201,17 @@ pub fn hoist(trial: &mut Trial) -> Option<()> {
         }
     }
     let tests = comparisons.tests(&nest, 0, usize::MAX)?;
-    let meeting = if was_countable || tests.is_empty() { None } else { last_comparison(&nest)? };
+    let constant = |value| function.evolution().constant(nest.trips.ty(), value);
+    let back_edges = function.evolution().sub(nest.trips, constant(1))?;
+    // A bound that a store will change may also be so large that the range of the stores wraps.
+    let is_modest = (back_edges, Predicate::ULT, constant(1 << (nest.trips.ty().bits() / 2)));
+    let premises =
+        if was_countable || tests.is_empty() { vec![] } else { vec![is_modest, leaves_after(&nest, back_edges)?] };
     function.edit(|editor| {
         let build = Builder { function, editor };
         let mut guard = Guard::before(build, &nest, trial.fork);
         guard.require_assumptions();
-        meeting.inspect(|&[a, b]| guard.require_that(a, Predicate::EQ, b));
-        if !tests.is_empty() {
-            // A bound that a store will change may be so large that the range of the stores wraps.
-            let most = function.evolution().constant(nest.trips.ty(), 1 << (nest.trips.ty().bits() / 2));
-            guard.require_that(nest.trips, Predicate::ULE, most);
-        }
+        premises.iter().for_each(|&(a, predicate, b)| guard.require_that(a, predicate, b));
         tests.iter().for_each(|test| _ = guard.require_apart(test));
         guard.take(0).inspect(|&condition| trial.require(build, condition));
     });
