@@ -32,6 +32,13 @@ bool may_ever_alias(const Function &function, Value access, Value other) {
                                   : llvm::isModSet(aliases.getModRefInfo(other.inst(), place));
 }
 
+bool may_share_memory(const Function &function, Value access, Value other) {
+  llvm::BatchAAResults aliases(function.aliases());
+  aliases.enableCrossIterationMode();
+  return aliases.alias(whole_object(access).getWithoutAATags(), whole_object(other).getWithoutAATags()) !=
+         llvm::AliasResult::NoAlias;
+}
+
 /// The type of the member, if the access is tagged as one to a member of a struct.
 static llvm::MDNode *member_type(const llvm::Instruction &access) {
   llvm::MDNode *tag = access.getMetadata(LLVMContext::MD_tbaa);

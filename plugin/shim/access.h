@@ -5,6 +5,7 @@
 namespace semel {
 
 bool may_ever_alias(const Function &function, Value access, Value other);
+bool may_share_memory(const Function &function, Value access, Value other);
 bool is_int_member(Value access);
 void tag_as_errno(const Editor &editor, Value call, Value int_member);
 bool knows_errno_address(const Function &function);

@@ -242,8 +242,8 @@ impl Emitter<'_, '_> {
         if !row.is_memory() {
             return place;
         }
-        // The element is one that some member of the row reads or writes, in some iteration.
-        let members: Vec<_> = row.accesses().collect();
+        // The element is one that the original reads or writes, in some iteration or before the first.
+        let members: Vec<_> = row.witnesses().collect();
         let load = build.load(row.ty, place, members.iter().map(Value::alignment).min().unwrap_or(1));
         build.inherit_type_tags(load, &members);
         point.accesses.entry(Place::Row(id)).or_default().push(load);

@@ -14,6 +14,8 @@ use crate::llvm::{Block, Function, Loop, Opcode, Predicate, Scev, Value};
 const MAX_COPIED: usize = 6000;
 /// More than any offset that is added to a count of iterations.
 const COUNTER_MARGIN: i64 = 4096;
+/// An address of 64 bits that is so near to that of an object has not wrapped.
+const NEAR: u64 = 1 << 40;
 
 pub struct Guard<'a, 'f> {
     build: Builder<'a>,
@@ -99,16 +101,21 @@ impl<'a, 'f> Guard<'a, 'f> {
         build.insert_before(self.entries[*level]);
         let evolution = self.nest.function.evolution();
         // The range of a conditional access may run below address zero. No object lies across the middle of 64 bits.
-        let [below, above, up_to] = if self.nest.function.index_type().bits() == 64 {
+        let is_wide = self.nest.function.index_type().bits() == 64;
+        let [below, above, up_to] = if is_wide {
             [Predicate::SLT, Predicate::SGT, Predicate::SLE]
         } else {
             [Predicate::ULT, Predicate::UGT, Predicate::ULE]
         };
         let hull = |spans: &[Span], end: fn(&Span) -> Scev, beats: Predicate| {
-            // Ends a constant apart are compared here; the rest when the program runs.
+            // Ends a modest constant apart are compared here; the rest when the program runs.
             let mut ends: Vec<Scev> = Vec::new();
             for new in spans.iter().map(end) {
-                match ends.iter_mut().find_map(|old| Some((evolution.sub(new, *old)?.as_integer()?, old))) {
+                let is_near = |ahead: &i64| ahead.unsigned_abs() <= if is_wide { NEAR } else { 0 };
+                match ends
+                    .iter_mut()
+                    .find_map(|old| Some((evolution.sub(new, *old)?.as_integer().filter(is_near)?, old)))
+                {
                     Some((ahead, old)) => *old = if (ahead < 0) == (beats == below) { new } else { *old },
                     None => ends.push(new),
                 }
@@ -120,15 +127,24 @@ impl<'a, 'f> Guard<'a, 'f> {
             sides.each_ref().map(|side| (hull(side, |span| span.low, below), hull(side, |span| span.high, above)));
         let apart = build.binary(Opcode::Or, build.compare(up_to, a.1, b.0), build.compare(up_to, b.1, a.0));
         self.require(*level, apart);
-        for length in sides.iter().flatten().filter_map(|span| span.unproven) {
-            // Several sweeps, one for each loop around the access, must add up to less than half the address space.
-            let most = 1 << (length.ty().bits() / 2 - 4).min(60);
-            if evolution.unsigned_max(length) > most as u64 && self.short.insert((*level, length)) {
-                let most = self.nest.function.integer(length.ty(), most);
-                self.require(*level, build.compare(Predicate::ULE, build.expand(length), most));
-            }
-        }
+        sides.iter().flatten().for_each(|span| self.require_no_wrap(*level, span));
         [a, b]
+    }
+
+    fn require_no_wrap(&mut self, level: usize, span: &Span) {
+        let (build, function, Some(length)) = (self.build, self.nest.function, span.unproven) else { return };
+        let bits = function.index_type().bits();
+        // Several sweeps, one for each loop around the access, must add up to less than half the address space.
+        let most = 1 << (bits - 4).min(60);
+        if function.evolution().unsigned_max(length) > most as u64 && self.short.insert((level, length)) {
+            self.require(
+                level,
+                build.compare(Predicate::ULE, build.expand(length), function.integer(length.ty(), most)),
+            );
+        }
+        if bits != 64 {
+            self.require(level, build.compare(Predicate::ULE, build.expand(span.low), build.expand(span.high)));
+        }
     }
 
     /// That no counter wraps: neither one that the nest was read with, nor the new ones of a small target.

@@ -9,13 +9,13 @@ use rustc_hash::FxHashSet;
 use super::declined::Declined;
 use super::errno::{self, Errno};
 use super::nest::Nest;
-use super::streams::{MAX_DISTANCE, Row, RowId, Streams, accessed_type};
+use super::streams::{MAX_DISTANCE, Row, RowId, Streams, accessed_type, may_retype};
 use crate::llvm::{Block, Loop, Opcode, Scev, Value};
 use crate::{OrderedMap, OrderedSet};
 
 /// The most pairs of address ranges compared for one loop.
 const MAX_TESTS: usize = 64;
-/// No loop that ends runs long enough for steps of so many bytes to wrap an address.
+/// No loop that ends runs long enough for steps of so many bytes to wrap an address of 64 bits.
 const SHORT_STEP: u64 = 1 << 20;
 
 /// The bytes from `low` up to `high`.
@@ -78,7 +78,7 @@ impl Span {
         let high = evolution.add(self.high, evolution.mul(up(steps[1]), moves)?)?;
         let magnitude = |step| evolution.sub(up(step), down(step));
         let stride = evolution.max(magnitude(steps[0])?, magnitude(steps[1])?, false);
-        if is_certain || evolution.unsigned_max(stride) <= SHORT_STEP {
+        if is_certain || is_short(nest, stride) {
             return Some(Self { low, high, ..self });
         }
         let widened = |value| evolution.resize(value, nest.function.integer_type(2 * trips.ty().bits()), false);
@@ -131,11 +131,7 @@ impl Span {
             let low = seen(write.operand(0)).filter(|low| low.ty().is_plain_pointer())?;
             let length = evolution.resize(seen(write.operand(2))?, nest.trips.ty(), false);
             let whole = evolution.resize(length, function.integer_type(2 * length.ty().bits()), false);
-            Self {
-                low,
-                high: evolution.add(low, length)?,
-                unproven: (evolution.unsigned_max(length) > SHORT_STEP).then_some(whole),
-            }
+            Self { low, high: evolution.add(low, length)?, unproven: (!is_short(nest, length)).then_some(whole) }
         } else {
             return None;
         };
@@ -147,6 +143,10 @@ impl Span {
     pub fn is_known_at(self, nest: &Nest, level: usize) -> bool {
         [self.low, self.high].into_iter().chain(self.unproven).all(|part| nest.is_known_at(part, level))
     }
+}
+
+fn is_short(nest: &Nest, bytes: Scev) -> bool {
+    bytes.ty().bits() >= 64 && nest.function.evolution().unsigned_max(bytes) <= SHORT_STEP
 }
 
 impl Comparisons {
@@ -187,7 +187,9 @@ enum Relation {
 
 fn relation(nest: &Nest, row: &Row, written: &Row) -> Relation {
     let function = nest.function;
-    if !row.accesses().any(|access| written.stores().any(|(store, _)| function.may_ever_alias(access, store))) {
+    let pairs = || row.witnesses().flat_map(|access| written.stores().map(move |(store, _)| (access, store)));
+    let may_alias = pairs().any(|(access, store)| function.may_ever_alias(access, store));
+    if !may_alias && !pairs().any(|(access, store)| may_retype(function, access, store)) {
         return Relation::Apart;
     }
     let lanes = || {
@@ -198,7 +200,7 @@ fn relation(nest: &Nest, row: &Row, written: &Row) -> Relation {
     let Some((gap, step)) = lanes() else { return Relation::Testable };
     let [size, other_size] = [row, written].map(|row| i128::from(function.size_of(row.ty)));
     if (size..=step - other_size).contains(&gap.rem_euclid(step)) {
-        Relation::Interleaved
+        if may_alias { Relation::Interleaved } else { Relation::Apart }
     } else if gap.abs() <= step * i128::from(MAX_DISTANCE) / 16 {
         Relation::Entangled
     } else {
@@ -243,11 +245,11 @@ impl Overlap {
             }
             let irregular = this.writes.iter().filter(|&&write| streams.place(write).is_none());
             for &write in
-                irregular.filter(|&&write| row.accesses().any(|access| function.may_ever_alias(access, write)))
+                irregular.filter(|&&write| row.witnesses().any(|access| function.may_ever_alias(access, write)))
             {
                 to_test.push((None, Span::of_write(nest, write).filter(|span| span.is_known_at(nest, 0))));
             }
-            is_disturbed |= errno == Errno::Observed && row.accesses().any(|access| function.may_be_errno(access));
+            is_disturbed |= errno == Errno::Observed && row.witnesses().any(|access| function.may_be_errno(access));
             match Span::of_row(nest, row).filter(|_| !is_disturbed && to_test.iter().all(|(_, span)| span.is_some())) {
                 Some(read) if row.is_read() => {
                     for (other, written) in to_test {
@@ -283,7 +285,7 @@ impl Overlap {
             }
             let is_store_or_call = each.may_write_memory() && (each.opcode() != Opcode::Call || is_write(nest, each));
             for (_, row) in inputs.clone().filter(|_| is_store_or_call) {
-                if row.accesses().any(|access| function.may_ever_alias(access, each)) {
+                if row.witnesses().any(|access| function.may_ever_alias(access, each)) {
                     let (read, written) = (Span::of_row(nest, row)?, Span::of_write(nest, each)?);
                     // A write into the input, such as a boundary condition, would fail the test in every row.
                     (evolution.pointer_base(read.low) != evolution.pointer_base(written.low)).then_some(())?;

@@ -45,6 +45,8 @@ pub struct Row {
     pub ty: Type,
     /// The instructions, each with how many iterations it is ahead of `start`.
     pub members: Vec<(Value, i32)>,
+    /// The loads before the loop that give its delaying phis their first values.
+    seeds: Vec<Value>,
     /// `start` is an address that the first iteration certainly touches.
     pub is_anchored: bool,
     pub stream: StreamId,
@@ -99,6 +101,11 @@ impl Row {
         self.members.iter().map(|&(member, _)| member).filter(Value::is_simple_access)
     }
 
+    /// Every access to an element. Only what holds for all of them, such as a type or an alignment, holds for the row.
+    pub fn witnesses(&self) -> impl Iterator<Item = Value> + Clone {
+        self.accesses().chain(self.seeds.iter().copied())
+    }
+
     pub fn stores(&self) -> impl Iterator<Item = (Value, i32)> {
         self.members.iter().copied().filter(|(member, _)| member.opcode() == Opcode::Store)
     }
@@ -120,6 +127,14 @@ impl Row {
 /// The type that a load or store moves.
 pub fn accessed_type(access: Value) -> Type {
     if access.opcode() == Opcode::Store { access.operand(0).ty() } else { access.ty() }
+}
+
+/// The write may reuse, for another type, memory that the access has finished with. The rules of aliasing allow that,
+/// so they cannot say that the access may be repeated later.
+pub fn may_retype(function: &Function, access: Value, write: Value) -> bool {
+    write.is_simple_access()
+        && accessed_type(access) != accessed_type(write)
+        && function.may_share_memory(access, write)
 }
 
 impl<'f> Streams<'f> {
@@ -237,11 +252,8 @@ impl<'f> Streams<'f> {
         let found = self.rows.iter_enumerated().filter_map(fit).min_by_key(|(_, _, unproved)| unproved.is_some());
         let (id, ahead, unproved) = found.unwrap_or_else(|| {
             let (is_anchored, stream) = (nest.is_certain(member), StreamId::new(0));
-            (
-                self.rows.push(Row { source, ty, members: Vec::new(), is_anchored, stream, at: Offset::ZERO, guess }),
-                0,
-                None,
-            )
+            let (members, seeds) = Default::default();
+            (self.rows.push(Row { source, ty, members, seeds, is_anchored, stream, at: Offset::ZERO, guess }), 0, None)
         });
         self.unproved.extend(unproved);
         self.rows[id].members.push((member, ahead));
@@ -279,16 +291,16 @@ impl<'f> Streams<'f> {
             let row = &this.rows[id];
             let (start, step) = row.source.affine()?;
             let address = nest.function.evolution().advance(start, step, (ahead - 1).into())?;
-            let is_unchanged = row.stores().all(|(_, other)| other != ahead);
-            (is_unchanged && holds(nest, phi.incoming_from(preheader)?, address, preheader, 0))
-                .then_some((id, ahead - 1))
+            row.stores().all(|(_, other)| other != ahead).then_some(())?;
+            Some((id, ahead - 1, loads_of(nest, phi.incoming_from(preheader)?, address, preheader, 0)?))
         };
         let mut waiting = nest.inner().header.phis();
-        while let Some((index, (row, ahead))) =
+        while let Some((index, (row, ahead, seeds))) =
             (0..waiting.len()).find_map(|at| Some((at, delayed(self, waiting[at])?)))
         {
             let phi = waiting.remove(index);
             self.rows[row].members.push((phi, ahead));
+            self.rows[row].seeds.extend(seeds);
             self.places.insert(phi, (row, ahead));
         }
     }
@@ -301,37 +313,37 @@ fn is_literal(nest: &Nest, form: Scev, depth: usize) -> bool {
         || is_plain && depth < MAX_FORM_DEPTH && form.operands().all(|part| is_literal(nest, part, depth + 1))
 }
 
-/// At the end of `block`, `value` is what memory holds at `address`.
-fn holds(nest: &Nest, value: Value, address: Scev, block: Block, depth: usize) -> bool {
+/// The loads that `value` comes from, if at the end of `block` it is what memory holds at `address`.
+fn loads_of(nest: &Nest, value: Value, address: Scev, block: Block, depth: usize) -> Option<Vec<Value>> {
     let (function, evolution) = (nest.function, nest.function.evolution());
-    let Some(home) = value.block().filter(|_| depth < 4) else { return false };
-    let is_load_of = |load: Value, address| load.is_simple_access() && evolution.of(load.operand(0)) == Some(address);
-    let witness = match value.opcode() {
-        Opcode::Load if is_load_of(value, address) => value,
+    let home = value.block().filter(|_| depth < 4)?;
+    let loads = match value.opcode() {
+        Opcode::Load if value.is_simple_access() && evolution.of(value.operand(0)) == Some(address) => vec![value],
         // A phi of an enclosing loop that delays a load by one row.
-        Opcode::PHI => {
-            let Some(outer) = function.loop_of(home).filter(|outer| outer.header == home) else { return false };
-            let Some((start, step)) = address.affine_in(outer) else { return false };
-            let holds_on_entry = |(input, from): (Value, Block)| {
-                let there = if outer.contains(function, from) { evolution.add(address, step) } else { Some(start) };
-                there.is_some_and(|there| holds(nest, input, there, from, depth + 1))
+        Opcode::PHI if value.operands().any(|input| input.opcode() == Opcode::Load) => {
+            let outer = function.loop_of(home).filter(|outer| outer.header == home)?;
+            let (start, step) = address.affine_in(outer)?;
+            let on_entry = |(input, from): (Value, Block)| {
+                let there = if outer.contains(function, from) { evolution.add(address, step)? } else { start };
+                loads_of(nest, input, there, from, depth + 1)
             };
-            match value.operands().find(|input| input.opcode() == Opcode::Load) {
-                Some(load) if value.incoming().all(holds_on_entry) => load,
-                _ => return false,
-            }
+            value.incoming().map(on_entry).collect::<Option<Vec<_>>>()?.concat()
         }
-        _ => return false,
+        _ => return None,
+    };
+    let changes = |write: Value| {
+        loads
+            .iter()
+            .any(|&load| function.may_ever_alias(load, write) || depth == 0 && may_retype(function, load, write))
     };
     let mut between = crate::OrderedSet::from_iter([block]);
-    let mut next = 0;
-    while let Some(&current) = between.get_index(next).filter(|_| next < MAX_LOOKBACK) {
+    for next in 0..=MAX_LOOKBACK {
+        let Some(&current) = between.get_index(next) else { return Some(loads) };
         let after_value = current.instructions().into_iter().rev().take_while(|&each| each != value);
-        if after_value.filter(Value::may_write_memory).any(|write| function.may_ever_alias(witness, write)) {
-            return false;
+        if after_value.filter(Value::may_write_memory).any(changes) {
+            return None;
         }
         between.extend(if current == home { Vec::new() } else { current.predecessors() });
-        next += 1;
     }
-    next == between.len()
+    None
 }

@@ -13,6 +13,7 @@ mod ffi {
         type Editor = crate::llvm::Editor;
 
         fn may_ever_alias(function: &Function, access: Value, other: Value) -> bool;
+        fn may_share_memory(function: &Function, access: Value, other: Value) -> bool;
         fn is_int_member(access: Value) -> bool;
         fn tag_as_errno(editor: &Editor, call: Value, int_member: Value);
         fn knows_errno_address(function: &Function) -> bool;
@@ -39,6 +40,11 @@ impl Function {
     /// A load or store, in any iteration of any loop, may touch memory that `writer` changes in any.
     pub fn may_ever_alias(&self, access: Value, writer: Value) -> bool {
         ffi::may_ever_alias(self, access, writer)
+    }
+
+    /// As [`Self::may_ever_alias`], for two loads or stores, whatever their types.
+    pub fn may_share_memory(&self, access: Value, other: Value) -> bool {
+        ffi::may_share_memory(self, access, other)
     }
 
     /// The load or store may be of `errno`.

@@ -82,8 +82,8 @@ impl Matcher<'_, '_> {
         let ((row, start), (other_row, other_start)) = (place(first)?, place(other)?);
         let gap = nest.function.evolution().sub(other_start, start)?.as_integer()?;
         (gap == self.channel * nest.function.size_of(row.ty) as i64).then_some(())?;
-        let merged = self.loads.entry(first).or_insert_with(|| Merged { start, originals: row.accesses().collect() });
-        merged.originals.extend(other_row.accesses());
+        let merged = self.loads.entry(first).or_insert_with(|| Merged { start, originals: row.witnesses().collect() });
+        merged.originals.extend(other_row.witnesses());
         Some(())
     }
 }

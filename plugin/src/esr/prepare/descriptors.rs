@@ -4,6 +4,8 @@
 //!     for (x = 1; x < im->w; x++) out[x] = im->data[x] - im->data[x-1];
 //!  => w = im->w; data = im->data; if (out[1..w) misses *im) for (x = 1; x < w; x++) out[x] = data[x] - data[x-1];
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Trial;
@@ -17,7 +19,7 @@ use crate::esr::surgery::{Builder, home};
 use crate::llvm::{Opcode, Predicate, Scev, Value};
 
 const STEP: &str = "hoisted loads that no store changes";
-/// A value that merges more than so many is taken to be unset.
+/// The most instructions that are looked through for the sources of a value.
 const MAX_SOURCES: usize = 256;
 
 /// What is invariant if no store interferes.
@@ -31,18 +33,39 @@ struct Invariants {
     stale: FxHashSet<Value>,
 }
 
+/// What a value comes from, when `parts` looks through all that it can; none if that is too much.
+fn sources(value: Value, parts: impl Fn(Value) -> Range<usize>) -> Option<Vec<Value>> {
+    let mut all = OrderedSet::from_iter([value]);
+    for next in 0..MAX_SOURCES {
+        let Some(&each) = all.get_index(next) else {
+            return Some(all.into_iter().filter(|&each| parts(each).is_empty()).collect());
+        };
+        all.extend(parts(each).map(|index| each.operand(index)));
+    }
+    None
+}
+
 /// The value comes from a variable that was never set, which compares equal to anything.
 fn may_be_unset(value: Value) -> bool {
-    let mut sources = OrderedSet::from_iter([value]);
-    for next in 0..MAX_SOURCES {
-        match sources.get_index(next).copied() {
-            None => return false,
-            Some(each) if each.is_undef() => break,
-            Some(each) if matches!(each.opcode(), Opcode::PHI | Opcode::Select) => sources.extend(each.operands()),
-            Some(_) => {}
-        }
-    }
-    true
+    let parts = |each: Value| match each.opcode() {
+        Opcode::PHI | Opcode::Select | Opcode::GetElementPtr => 0..each.operand_count(),
+        opcode if opcode.is_cast() || opcode.is_binary() => 0..each.operand_count(),
+        _ => 0..0,
+    };
+    sources(value, parts).is_none_or(|all| all.iter().any(Value::is_undef))
+}
+
+/// Equal pointers may still belong to different objects, or one be `restrict`. Alias analysis tells no loaded ones apart.
+fn may_point_for(first: Value, later: Value) -> bool {
+    let parts = |each: Value| match each.opcode() {
+        Opcode::PHI => 0..each.operand_count(),
+        Opcode::Select => 1..3,
+        Opcode::GetElementPtr => 0..1,
+        _ => 0..0,
+    };
+    let (Some(own), Some(wanted)) = (sources(first, parts), sources(later, parts)) else { return false };
+    let is_loaded = |each: &Value| each.opcode() == Opcode::Load;
+    wanted.iter().all(|each| own.contains(each) || is_loaded(each) && own.iter().any(is_loaded))
 }
 
 /// That the loop leaves after so many iterations. Its count assumes that it ends, and with a bound that a store will
@@ -96,8 +119,9 @@ fn find(trial: &Trial) -> Option<Invariants> {
                 _ if hoisted.contains(&each) => continue,
                 Opcode::PHI if home(each) == inner.header => {
                     let (first, later) = (each.incoming_from(preheader)?, each.incoming_from(latch)?);
-                    if !is_available(later) || may_be_unset(first) || !each.ty().is_integer() && !each.ty().is_pointer()
-                    {
+                    let may_stand_in =
+                        || each.ty().is_integer() || each.ty().is_pointer() && may_point_for(first, later);
+                    if !is_available(later) || may_be_unset(first) || !may_stand_in() {
                         continue;
                     }
                     let later = found.phis.iter().find(|(phi, ..)| *phi == later).map_or(later, |&(_, first, _)| first);
