@@ -1,4 +1,5 @@
 #include "editor.h"
+#include "llvm/ADT/DepthFirstIterator.h"
 #include "llvm/Analysis/CFG.h"
 #include "llvm/Analysis/ScalarEvolution.h"
 #include "llvm/IR/MDBuilder.h"
@@ -204,6 +205,20 @@ rust::Vec<Block> Editor::copy_blocks(rust::Slice<const Block> blocks, rust::Str 
 
 void Editor::fold_branch(Block block) const { changed_cfg |= llvm::ConstantFoldTerminator(block.raw); }
 void Editor::remove_unreachable_blocks() const {
+  llvm::df_iterator_default_set<llvm::BasicBlock *> reached;
+  for (llvm::BasicBlock *block : llvm::depth_first_ext(&function.F, reached))
+    (void)block;
+  // LLVM would free the instructions, and a new one could then take the place of an old one in a pass's tables.
+  for (llvm::BasicBlock &block : function.F) {
+    if (reached.count(&block))
+      continue;
+    for (llvm::BasicBlock *next : llvm::successors(&block))
+      if (reached.count(next))
+        next->removePredecessor(&block, /*KeepOneInputPHIs=*/true);
+    while (!block.empty())
+      erase(&block.back());
+    new llvm::UnreachableInst(block.getContext(), &block);
+  }
   changed_cfg |= llvm::EliminateUnreachableBlocks(function.F, nullptr, /*KeepOneInputPHIs=*/true);
 }
 

@@ -1,8 +1,9 @@
-//! What the scalar passes ask before they put a question about a loop to ScalarEvolution.
+//! What the passes ask before they put a question about a loop to ScalarEvolution.
 //!
 //! To count a loop or to bound its counter, ScalarEvolution tries every branch on the one way to it, and reasons about
 //! each through those before it. For loops in a row that takes cubic time, and a recursion as deep as the row is long.
 
+use crate::OrderedSet;
 use crate::llvm::{Block, Function, Loop, Opcode, Remark, Value};
 
 const MAX_LOOPS: usize = 1000;
@@ -40,4 +41,20 @@ pub fn may_vectorise(function: &Function, inner: Loop, is_counted: impl FnOnce()
 pub fn may_be_recurrence(function: &Function, value: Value) -> bool {
     value.block().and_then(|block| function.loop_of(block)).is_some_and(|within| !can_analyse(function, within))
         || function.evolution().of(value).is_some_and(|form| form.recurs_in().is_some())
+}
+
+/// Irreducible ones included.
+pub fn has_inner_cycle(function: &Function, of: Loop) -> bool {
+    let blocks: OrderedSet<Block> = of.blocks(function).into_iter().collect();
+    blocks.iter().enumerate().any(|(at, block)| {
+        block.successors().iter().any(|to| blocks.get_index_of(to).is_some_and(|to| 0 < to && to <= at))
+    })
+}
+
+/// An iteration may wait for ever, and be watched. ScalarEvolution's counts take each one to reach its end.
+pub fn may_wait(function: &Function, of: Loop) -> bool {
+    let is_watched = |each: &Value| {
+        each.opcode() != Opcode::Call && !each.is_simple_access() && (each.may_read_memory() || each.may_write_memory())
+    };
+    has_inner_cycle(function, of) && of.instructions(function).iter().any(is_watched)
 }

@@ -150,9 +150,10 @@ impl<'f> Nest<'f> {
     pub fn trips_of(&self, other: Loop) -> Option<Scev> {
         let function = self.function;
         let leaves_by_call = |each: &Value| each.opcode() == Opcode::Call && !function.always_continues(*each);
-        let count =
-            function.evolution().back_edges(other).filter(|_| !other.instructions(function).iter().any(leaves_by_call));
-        trip_count(function, count?)
+        let count = function.evolution().back_edges(other)?;
+        let may_stop =
+            other.instructions(function).iter().any(leaves_by_call) || crate::loops::may_wait(function, other);
+        trip_count(function, count).filter(|_| !may_stop)
     }
 }
 

@@ -33,12 +33,9 @@ fn as_empty(function: &Function, of: Loop) -> Option<Empty> {
     let [exiting] = of.exiting_blocks(function)[..] else { return None };
     let blocks: OrderedSet<Block> = of.blocks(function).into_iter().collect();
     let exit = exiting.successors().into_iter().find(|to| !blocks.contains(to))?;
-    for (at, block) in blocks.iter().enumerate() {
-        // An inner cycle might not end.
-        let closes_cycle = |to: &Block| blocks.get_index_of(to).is_some_and(|to| 0 < to && to <= at);
-        if block.terminator().opcode() != Opcode::Br || block.successors().iter().any(closes_cycle) {
-            return None;
-        }
+    // An inner cycle might not end.
+    if blocks.iter().any(|block| block.terminator().opcode() != Opcode::Br) || loops::has_inner_cycle(function, of) {
+        return None;
     }
     let is_needed = of
         .instructions(function)

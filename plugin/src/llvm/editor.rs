@@ -86,7 +86,7 @@ mod ffi {
         fn copy_blocks(self: &Editor, blocks: &[Block], suffix: &str) -> Vec<Block>;
         /// Turns a branch on a constant into a jump. Frees the branch, and may free phis of its targets.
         fn fold_branch(self: &Editor, block: Block);
-        /// Frees those blocks and their instructions.
+        /// Frees those blocks, and erases their instructions.
         fn remove_unreachable_blocks(self: &Editor);
     }
 }

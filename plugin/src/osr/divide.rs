@@ -98,6 +98,7 @@ fn plan(
     let evolution = function.evolution();
     let mut groups = OrderedMap::<Counting, Group>::default();
     let mut latest = OrderedMap::<_, Counting>::default();
+    let mut waits = OrderedMap::default();
     for division in divisions {
         let within = division.block().and_then(|block| function.loop_of(block));
         if within.is_some_and(|within| !loops::can_analyse(function, within)) {
@@ -109,7 +110,10 @@ fn plan(
             decline(division, Declined::ConstantDivisor);
             continue;
         }
-        if !counts_exactly(function, dividend, &counting) && !narrows_exactly(function, division.operand(0), &counting)
+        let may_wait = *waits.entry(counting.within).or_insert_with(|| loops::may_wait(function, counting.within));
+        if may_wait
+            || !counts_exactly(function, dividend, &counting)
+                && !narrows_exactly(function, division.operand(0), &counting)
         {
             decline(division, Declined::MayWrap);
             continue;

@@ -146,6 +146,7 @@ fn counted_exit(
     let [branch] = compare.users()[..] else { return None };
     let (block, within) = (branch.block()?, function.loop_of(branch.block()?)?);
     if !loops::can_analyse(function, within)
+        || loops::may_wait(function, within)
         || within.exiting_blocks(function) != [block]
         || !function.block_dominates(block, within.latch(function)?)
     {
@@ -155,7 +156,7 @@ fn counted_exit(
     // With a longer stride the count assumes that the counter ends without wrapping, which a loop that never gets
     // there need not honour.
     let runs_to_end = || {
-        within.children(function).is_empty()
+        !loops::has_inner_cycle(function, within)
             && within.instructions(function).iter().all(|&each| each.is_terminator() || function.always_continues(each))
     };
     let count =
