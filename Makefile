@@ -16,7 +16,7 @@ TEST_PACKAGES := $(LIT_PACKAGES) cmake ninja-build libomp-$(LLVM)-dev
 LINT_PACKAGES := $(BUILD_PACKAGES) clang-format-22 shellcheck flake8 mypy
 TEST_TARGETS := unit-test lit-test docs-test install-test
 
-.PHONY: build test lit lint $(TEST_TARGETS)
+.PHONY: build test lit lit-valgrind lint $(TEST_TARGETS)
 
 build:
 	@scripts/ensure-packages $(BUILD_PACKAGES)
@@ -44,6 +44,15 @@ lit-test:
 # LIT_TESTS names folders or files; LIT_FLAGS are lit's own.
 lit:
 	/usr/bin/python3 $(LIT) -sv --param llvm_bin=$(LLVM_BIN) --param release=$(RELEASE) $(LIT_FLAGS) $(or $(LIT_TESTS),lit-tests)
+
+# Takes over an hour.
+VALGRIND_LOGS := $(RELEASE)/valgrind
+lit-valgrind:
+	@scripts/ensure-packages $(LIT_PACKAGES)
+	$(MAKE) build
+	rm -rf $(VALGRIND_LOGS) && mkdir $(VALGRIND_LOGS)
+	$(MAKE) lit LIT_FLAGS='$(LIT_FLAGS) --param wrapper="memcheck $(VALGRIND_LOGS)"'
+	! grep -r . $(VALGRIND_LOGS)
 
 # PAGES names some of them.
 docs-test:

@@ -6,6 +6,8 @@
 %llvm-major               22 or 19
 %python                   the Python that runs lit
 %raw-ir                   clang, writing to standard output the IR that -O2 starts from
+
+With --param wrapper=COMMAND, that command runs %opt and the compilers with the plugin.
 """
 
 import os
@@ -23,7 +25,8 @@ llvm_bin, release = lit_config.params["llvm_bin"], lit_config.params["release"]
 major = subprocess.check_output([f"{llvm_bin}/llvm-config", "--version"], text=True).split(".")[0]
 plugin = f"{release}/libsemel.so"
 linked_in = lit_config.params.get("opt") == "semel-opt"
-opt = f"{release}/semel-opt" if linked_in else f"opt -load-pass-plugin={plugin}"
+wrapper = lit_config.params.get("wrapper", "")
+opt = f"{wrapper} {release}/semel-opt" if linked_in else f"{wrapper} opt -load-pass-plugin={plugin}"
 flang = "flang" if os.path.exists(f"{llvm_bin}/flang") else "flang-new"
 
 config.name = "Semel"
@@ -41,16 +44,18 @@ config.test_exec_root = f"{release}/lit-{major}"
 config.available_features.add(f"llvm-{major}")
 with open("/proc/cpuinfo") as cpu:
     config.available_features.update({"avx2"} & set(cpu.read().split()))
+if Path("/proc/sys/abi/vsyscall32").exists():
+    config.available_features.add("runs-i386")
 
 tools = f"{config.test_source_root}/tools"
 config.environment["PATH"] = os.pathsep.join([tools, llvm_bin, release, os.environ["PATH"]])
-config.environment.update(SEMEL_PLUGIN=plugin, SEMEL_OPT=opt, SEMEL_FLANG=flang)
+config.environment.update(SEMEL_PLUGIN=plugin, SEMEL_OPT=opt, SEMEL_FLANG=flang, SEMEL_WRAPPER=wrapper)
 config.substitutions += [
-    ("%opt", lit_config.params.get("wrapper", "") + " " + opt),
-    ("%clangxx", f"clang++ -fpass-plugin={plugin}"),
-    ("%clang", f"clang -fpass-plugin={plugin}"),
+    ("%opt", opt),
+    ("%clangxx", f"{wrapper} clang++ -fpass-plugin={plugin}"),
+    ("%clang", f"{wrapper} clang -fpass-plugin={plugin}"),
     ("%plain-flang", f"{flang} -module-dir %t.modules"),
-    ("%flang", f"{flang} -module-dir %t.modules -fpass-plugin={plugin}"),
+    ("%flang", f"{wrapper} {flang} -module-dir %t.modules -fpass-plugin={plugin}"),
     ("%plugin", plugin),
     ("%llvm-major", major),
     ("%python", sys.executable),
