@@ -15,10 +15,33 @@ namespace semel {
 
 using llvm::LLVMContext;
 
+/// Whether flang names the function so in its type tags. It renames external ones later, and outlines parallel regions.
+static bool is_named(const llvm::Function &function, llvm::StringRef name) {
+  llvm::StringRef own = function.getName().split("..omp_par").first;
+  return own == name || (name.consume_front("_QP") && own.consume_back("_") && own == name);
+}
+
+/// Flang's tags say that the arguments of a routine are apart, which holds within one call of it. Of an inlined
+/// routine's tag, only the distinction between data and descriptors holds from one call to the next.
+static llvm::MDNode *lasting_type_tag(const llvm::Instruction &access) {
+  llvm::MDNode *tag = access.getMetadata(LLVMContext::MD_tbaa);
+  llvm::SmallVector<llvm::MDNode *> path;
+  for (llvm::MDNode *node = tag; node;
+       node = node->getNumOperands() > 1 ? llvm::dyn_cast<llvm::MDNode>(node->getOperand(1)) : nullptr)
+    path.push_back(node);
+  auto *root =
+      tag && path.back()->getNumOperands() ? llvm::dyn_cast<llvm::MDString>(path.back()->getOperand(0)) : nullptr;
+  llvm::StringRef routine = root ? root->getString() : "";
+  if (path.size() < 4 || !routine.consume_front("Flang function root ") || is_named(*access.getFunction(), routine))
+    return tag;
+  llvm::MDNode *kind = path[path.size() - 3];
+  return llvm::MDBuilder(access.getContext()).createTBAAStructTagNode(kind, kind, 0);
+}
+
 /// All that the access may touch in any iteration. An alias scope may hold for one iteration only, so it is left out.
 static llvm::MemoryLocation whole_object(Value access) {
   llvm::AAMDNodes tags;
-  tags.TBAA = access.inst()->getMetadata(LLVMContext::MD_tbaa);
+  tags.TBAA = lasting_type_tag(*access.inst());
   return llvm::MemoryLocation::getBeforeOrAfter(checked<llvm::Value>(access.raw_address().handle.raw), tags);
 }
 

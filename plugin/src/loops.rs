@@ -53,8 +53,12 @@ pub fn has_inner_cycle(function: &Function, of: Loop) -> bool {
 
 /// An iteration may wait for ever, and be watched. ScalarEvolution's counts take each one to reach its end.
 pub fn may_wait(function: &Function, of: Loop) -> bool {
-    let is_watched = |each: &Value| {
-        each.opcode() != Opcode::Call && !each.is_simple_access() && (each.may_read_memory() || each.may_write_memory())
-    };
-    has_inner_cycle(function, of) && of.instructions(function).iter().any(is_watched)
+    has_inner_cycle(function, of) && of.instructions(function).into_iter().any(is_ordered)
+}
+
+/// An atomic or volatile access, or a fence.
+pub fn is_ordered(instruction: Value) -> bool {
+    !matches!(instruction.opcode(), Opcode::Call | Opcode::Invoke)
+        && !instruction.is_simple_access()
+        && (instruction.may_read_memory() || instruction.may_write_memory())
 }

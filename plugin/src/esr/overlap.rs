@@ -11,7 +11,7 @@ use super::errno::{self, Errno};
 use super::nest::Nest;
 use super::streams::{MAX_DISTANCE, Row, RowId, Streams, accessed_type, may_retype};
 use crate::llvm::{Block, Loop, Opcode, Scev, Value};
-use crate::{OrderedMap, OrderedSet};
+use crate::{OrderedMap, OrderedSet, loops};
 
 /// The most pairs of address ranges compared for one loop.
 const MAX_TESTS: usize = 64;
@@ -280,7 +280,10 @@ impl Overlap {
             .iter_enumerated()
             .filter(|(id, row)| row.is_read() && !row.is_written() && !self.disturbed.contains(id));
         for each in blocks_around(nest, level).iter().flat_map(Block::instructions) {
-            if !errno.survives(nest, each) {
+            // flang says of an argument that nothing changes it, though another thread may, across a barrier.
+            let calls_openmp = each.opcode() == Opcode::Call
+                && each.callee().is_some_and(|callee| callee.name().starts_with("__kmpc_"));
+            if calls_openmp || loops::is_ordered(each) || !errno.survives(nest, each) {
                 return None;
             }
             let is_store_or_call = each.may_write_memory() && (each.opcode() != Opcode::Call || is_write(nest, each));

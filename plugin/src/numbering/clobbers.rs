@@ -12,12 +12,9 @@ use crate::llvm::memory::{Clobber, Memory};
 const MAX_EDGES_SEARCHED: usize = 1 << 21;
 
 pub struct Clobbers<'f> {
-    function: &'f Function,
     memory: Memory<'f>,
-    /// By node: the last block that defines anything that it is computed from.
-    roots: IndexVec<NodeId, BlockId>,
-    /// By block: the last header with a back edge from that block or a later one.
-    headers: IndexVec<BlockId, Option<BlockId>>,
+    /// By node: the block since whose start it has had one value, as have all that it is computed from.
+    steady_since: IndexVec<NodeId, BlockId>,
     known: FxHashMap<NodeId, Clobber>,
     searches: usize,
     /// The first access that the budget left with the last write of any location.
@@ -28,20 +25,22 @@ impl<'f> Clobbers<'f> {
     pub fn new(function: &'f Function, program: &Program) -> Self {
         let widest = program.cfg.predecessors.iter().fold(1, |widest, edges| edges.len().max(widest));
         let searches = MAX_EDGES_SEARCHED / widest;
-        let mut roots = index_vec![ENTRY; program.nodes.len()];
-        for id in program.instructions() {
-            let node = &program.nodes[id];
-            let operands = program.operands(id).iter().map(|&operand| roots[operand]);
-            roots[id] = if let Kind::Pure(_) = node.kind { operands.max().unwrap_or(ENTRY) } else { node.block };
-        }
         let (cfg, mut open) = (&program.cfg, Vec::new());
-        let header = |block: BlockId| {
+        let iteration_start = |block: BlockId| {
             open.extend(cfg.is_header(block).then_some(block));
             while open.pop_if(|header| cfg.predecessors[*header].last() < Some(&block)).is_some() {}
-            open.last().copied()
+            let dominates = |header: BlockId| function.block_dominates(cfg.blocks[header], cfg.blocks[block]);
+            open.last().map_or(ENTRY, |&header| if dominates(header) { header } else { block })
         };
-        let (headers, known) = (cfg.ids().map(header).collect(), FxHashMap::default());
-        Self { function, memory: function.memory(), roots, headers, known, searches, first_unsearched: None }
+        let starts: IndexVec<BlockId, _> = cfg.ids().map(iteration_start).collect();
+        let mut steady_since = index_vec![ENTRY; program.nodes.len()];
+        for id in program.instructions() {
+            let node = &program.nodes[id];
+            let operands = program.operands(id).iter().map(|&operand| steady_since[operand]);
+            steady_since[id] =
+                if let Kind::Pure(_) = node.kind { operands.max().unwrap_or(ENTRY) } else { starts[node.block] };
+        }
+        Self { memory: function.memory(), steady_since, known: FxHashMap::default(), searches, first_unsearched: None }
     }
 
     pub fn of(&mut self, program: &Program, access: NodeId) -> Clobber {
@@ -64,9 +63,8 @@ impl<'f> Clobbers<'f> {
     fn within_one_iteration(&self, program: &Program, access: NodeId, found: Clobber) -> Clobber {
         let cfg = &program.cfg;
         let stored = usize::from(matches!(program.nodes[access].kind, Kind::Store(_)));
-        let root = program.operands(access)[stored..].iter().map(|&operand| self.roots[operand]).max().unwrap_or(ENTRY);
-        let Some(header) = self.headers[root] else { return found };
-        let start = if self.function.block_dominates(cfg.blocks[header], cfg.blocks[root]) { header } else { root };
+        let parts = program.operands(access)[stored..].iter().map(|&operand| self.steady_since[operand]);
+        let Some(start) = parts.max().filter(|&start| start != ENTRY) else { return found };
         let block = match found {
             Clobber::Entry => None,
             Clobber::Writer(writer) => writer.block(),
