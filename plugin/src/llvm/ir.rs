@@ -355,3 +355,13 @@ impl Predicate {
         })
     }
 }
+
+impl Value {
+    pub(super) fn raw(self) -> llvm_sys::prelude::LLVMValueRef {
+        self.0.as_ptr().cast()
+    }
+
+    pub(super) fn from_raw(raw: llvm_sys::prelude::LLVMValueRef) -> Option<Self> {
+        std::ptr::NonNull::new(raw.cast()).map(Self)
+    }
+}
