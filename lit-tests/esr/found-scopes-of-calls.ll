@@ -29,7 +29,7 @@ exit:
   ret void
 }
 
-declare void @put(ptr) nounwind willreturn memory(argmem: readwrite)
+declare void @put(ptr) nosync nounwind willreturn memory(argmem: readwrite)
 
 !0 = !{!1}
 !1 = distinct !{!1, !2}

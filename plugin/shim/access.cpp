@@ -1,10 +1,9 @@
 #include "access.h"
-#include "llvm/ADT/SetVector.h"
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
+#include "llvm/Analysis/TypeBasedAliasAnalysis.h"
 #include "llvm/Analysis/ValueTracking.h"
-#include "llvm/IR/InstIterator.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Transforms/Scalar/ADCE.h"
@@ -15,79 +14,80 @@ namespace semel {
 
 using llvm::LLVMContext;
 
-/// Whether flang names the function so in its type tags. It renames external ones later, and outlines parallel regions.
-static bool is_named(const llvm::Function &function, llvm::StringRef name) {
-  llvm::StringRef own = function.getName().split("..omp_par").first;
-  return own == name || (name.consume_front("_QP") && own.consume_back("_") && own == name);
-}
-
-/// Flang's tags say that the arguments of a routine are apart, which holds within one call of it. Of an inlined
-/// routine's tag, only the distinction between data and descriptors holds from one call to the next.
-static llvm::MDNode *lasting_type_tag(const llvm::Instruction &access) {
-  llvm::MDNode *tag = access.getMetadata(LLVMContext::MD_tbaa);
-  llvm::SmallVector<llvm::MDNode *> path;
-  for (llvm::MDNode *node = tag; node;
-       node = node->getNumOperands() > 1 ? llvm::dyn_cast<llvm::MDNode>(node->getOperand(1)) : nullptr)
-    path.push_back(node);
-  auto *root =
-      tag && path.back()->getNumOperands() ? llvm::dyn_cast<llvm::MDString>(path.back()->getOperand(0)) : nullptr;
-  llvm::StringRef routine = root ? root->getString() : "";
-  if (path.size() < 4 || !routine.consume_front("Flang function root ") || is_named(*access.getFunction(), routine))
-    return tag;
-  llvm::MDNode *kind = path[path.size() - 3];
-  return llvm::MDBuilder(access.getContext()).createTBAAStructTagNode(kind, kind, 0);
-}
-
-/// All that the access may touch in any iteration. An alias scope may hold for one iteration only, so it is left out.
-static llvm::MemoryLocation whole_object(Value access) {
+/// All of the object that the pointer leads into.
+static llvm::MemoryLocation whole_object(Value pointer, MaybeValue tag) {
   llvm::AAMDNodes tags;
-  tags.TBAA = lasting_type_tag(*access.inst());
-  return llvm::MemoryLocation::getBeforeOrAfter(checked<llvm::Value>(access.raw_address().handle.raw), tags);
+  if (tag.handle.raw)
+    tags.TBAA = checked<llvm::MDNode>(tag.handle.as<llvm::MetadataAsValue>()->getMetadata());
+  checked<llvm::PointerType>(pointer->getType()->getScalarType());
+  return llvm::MemoryLocation::getBeforeOrAfter(pointer.raw, tags);
 }
 
-bool may_ever_alias(const Function &function, Value access, Value other) {
+bool may_alias(const Function &function, Value a, MaybeValue a_tag, Value b, MaybeValue b_tag) {
   llvm::BatchAAResults aliases(function.aliases());
   aliases.enableCrossIterationMode();
-  llvm::MemoryLocation place = whole_object(access);
-  if (!llvm::isModSet(aliases.getModRefInfoMask(place)))
-    return false;
-  return other.is_simple_access() ? aliases.alias(place, whole_object(other)) != llvm::AliasResult::NoAlias
-                                  : llvm::isModSet(aliases.getModRefInfo(other.inst(), place));
+  return aliases.alias(whole_object(a, a_tag), whole_object(b, b_tag)) != llvm::AliasResult::NoAlias;
 }
 
-bool may_share_memory(const Function &function, Value access, Value other) {
+bool may_modify(const Function &function, Value writer, Value pointer, MaybeValue tag) {
   llvm::BatchAAResults aliases(function.aliases());
   aliases.enableCrossIterationMode();
-  return aliases.alias(whole_object(access).getWithoutAATags(), whole_object(other).getWithoutAATags()) !=
-         llvm::AliasResult::NoAlias;
+  return llvm::isModSet(aliases.getModRefInfo(writer.inst(), whole_object(pointer, tag)));
 }
 
-/// The type of the member, if the access is tagged as one to a member of a struct.
-static llvm::MDNode *member_type(const llvm::Instruction &access) {
-  llvm::MDNode *tag = access.getMetadata(LLVMContext::MD_tbaa);
-  bool is_member = tag && tag->getNumOperands() >= 3 && llvm::isa<llvm::MDNode>(tag->getOperand(0)) &&
-                   tag->getOperand(0) != tag->getOperand(1);
-  return is_member ? llvm::dyn_cast<llvm::MDNode>(tag->getOperand(1)) : nullptr;
+bool tags_may_alias(const Function &function, Value pointer, MaybeValue a, MaybeValue b) {
+  llvm::SimpleAAQueryInfo query(function.aliases());
+  auto &types = function.AM.getResult<llvm::TypeBasedAA>(function.F);
+  return types.alias(whole_object(pointer, a), whole_object(pointer, b), query, nullptr) != llvm::AliasResult::NoAlias;
 }
 
-bool is_int_member(Value access) {
-  llvm::MDNode *type = member_type(*access.inst());
-  auto *name = type && type->getNumOperands() ? llvm::dyn_cast<llvm::MDString>(type->getOperand(0)) : nullptr;
-  return name && name->getString() == "int";
+Value any_lane(const Editor &editor, Value truths) { return editor.builder.CreateOrReduce(truths.raw); }
+Value first_lane(const Editor &editor, Value vector) { return editor.builder.CreateExtractElement(vector.raw, 0ul); }
+Type double_type(const Function &function) { return llvm::Type::getDoubleTy(function.F.getContext()); }
+
+bool is_read_only(const Function &function, Value pointer, MaybeValue tag) {
+  return !llvm::isModSet(function.aliases().getModRefInfoMask(whole_object(pointer, tag)));
 }
 
-void tag_as_errno(const Editor &editor, Value call, Value int_member) {
-  llvm::MDBuilder metadata(editor.function.F.getContext());
-  llvm::MDNode *type = checked<llvm::MDNode>(member_type(*int_member.inst()));
-  llvm::MDNode *holder = metadata.createTBAAStructTypeNode("semel.errno", {{type, 0}});
-  call.inst()->setMetadata(LLVMContext::MD_tbaa, metadata.createTBAAStructTagNode(holder, type, 0));
+Value underlying_object(Value pointer) { return llvm::getUnderlyingObject(pointer.raw, /*MaxLookup=*/32); }
+bool is_local_object(Value object) { return llvm::isIdentifiedFunctionLocal(object.raw); }
+
+int64_t offset_in_object(const Function &function, Value pointer) {
+  llvm::APInt offset(function.layout().getIndexTypeSizeInBits(pointer->getType()), 0);
+  pointer->stripAndAccumulateInBoundsConstantOffsets(function.layout(), offset);
+  return offset.getSExtValue();
 }
 
-bool knows_errno_address(const Function &function) {
-  const llvm::Module &module = *function.F.getParent();
-  llvm::Triple triple(module.getTargetTriple());
-  llvm::GlobalValue *known = module.getNamedValue("__errno_location");
-  return triple.isOSLinux() && !triple.isAndroid() && (!known || llvm::isa<llvm::Function>(known));
+bool call_has_attribute(Value call, rust::Str name) {
+  return call.as<llvm::CallBase>()->hasFnAttr(llvm::Attribute::getAttrKindFromName(text(name)));
+}
+
+bool touches_hidden_state(Value call) {
+  auto effects = call.as<llvm::CallBase>()->getMemoryEffects();
+  return llvm::isModOrRefSet(effects.getModRef(llvm::IRMemLocation::InaccessibleMem));
+}
+
+Value dynamic_slot(const Editor &editor, Value bytes, uint64_t alignment) {
+  llvm::AllocaInst *slot = editor.builder.CreateAlloca(editor.builder.getInt8Ty(), bytes.raw);
+  slot->setAlignment(llvm::Align(alignment));
+  return slot;
+}
+
+Value save_stack(const Editor &editor) { return editor.builder.CreateStackSave(); }
+Value restore_stack(const Editor &editor, Value saved) { return editor.builder.CreateStackRestore(saved.raw); }
+Value string_constant(const Editor &editor, rust::Str contents) {
+  return editor.builder.CreateGlobalString(text(contents), "semel.text");
+}
+
+Value call_library(const Editor &editor, rust::Str name, rust::Slice<const Value> arguments, size_t fixed) {
+  llvm::SmallVector<llvm::Type *> types;
+  for (size_t index = 0; index < fixed; index++)
+    types.push_back(arguments[bounded(index, arguments.size())]->getType());
+  auto *type = llvm::FunctionType::get(editor.builder.getVoidTy(), types, fixed < arguments.size());
+  auto callee = editor.function.F.getParent()->getOrInsertFunction(text(name), type);
+  llvm::CallInst *call = editor.builder.CreateCall(callee, unwrapped(arguments));
+  call->setDoesNotThrow();
+  return call;
 }
 
 Value errno_address(const Editor &editor) {
@@ -97,18 +97,6 @@ Value errno_address(const Editor &editor) {
   call->setDoesNotThrow();
   call->addFnAttr(llvm::Attribute::WillReturn);
   return call;
-}
-
-bool may_be_errno(const Function &function, Value access) {
-  llvm::Type *type = llvm::getLoadStoreType(access.raw);
-  const llvm::Value *object = llvm::getUnderlyingObject(whole_object(access).Ptr);
-  auto *global = llvm::dyn_cast<llvm::GlobalVariable>(object);
-  // Nothing lies before errno in its object.
-  llvm::APInt offset(function.layout().getIndexTypeSizeInBits(whole_object(access).Ptr->getType()), 0);
-  whole_object(access).Ptr->stripAndAccumulateInBoundsConstantOffsets(function.layout(), offset);
-  return function.size_of(type) <= 4 && offset.slt(4) && !llvm::isIdentifiedFunctionLocal(object) &&
-         !(global && !global->isDeclaration()) && !is_int_member(access) &&
-         !(type->isFloatingPointTy() && access.inst()->hasMetadata(LLVMContext::MD_tbaa));
 }
 
 rust::String library_function(const Function &function, Value value) {
@@ -126,25 +114,6 @@ rust::Vec<Value> exact_callee_body(Value call) {
       for (llvm::Instruction &instruction : block)
         body.push_back(&instruction);
   return body;
-}
-
-bool may_recurse(const Function &function, size_t budget) {
-  llvm::SmallSetVector<const llvm::Function *, 16> reached;
-  reached.insert(&function.F);
-  for (size_t next = 0; next < reached.size() && !function.F.doesNotRecurse(); next++)
-    for (const llvm::Instruction &instruction : llvm::instructions(*reached[next])) {
-      if (budget-- == 0)
-        return true;
-      auto *call = llvm::dyn_cast<llvm::CallBase>(&instruction);
-      if (!call || call->isInlineAsm())
-        continue;
-      auto *callee = llvm::dyn_cast<llvm::Function>(call->getCalledOperand()->stripPointerCastsAndAliases());
-      if (!callee || callee == &function.F)
-        return true;
-      if (!callee->isDeclaration() && !callee->doesNotRecurse())
-        reached.insert(callee);
-    }
-  return false;
 }
 
 bool is_parallel_loop(const Function &function, Block header) { return function.loop(header).isAnnotatedParallel(); }

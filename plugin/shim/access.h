@@ -4,16 +4,26 @@
 
 namespace semel {
 
-bool may_ever_alias(const Function &function, Value access, Value other);
-bool may_share_memory(const Function &function, Value access, Value other);
-bool is_int_member(Value access);
-void tag_as_errno(const Editor &editor, Value call, Value int_member);
-bool knows_errno_address(const Function &function);
+bool may_alias(const Function &function, Value a, MaybeValue a_tag, Value b, MaybeValue b_tag);
+bool may_modify(const Function &function, Value writer, Value pointer, MaybeValue tag);
+bool tags_may_alias(const Function &function, Value pointer, MaybeValue a, MaybeValue b);
+Value any_lane(const Editor &editor, Value truths);
+Value first_lane(const Editor &editor, Value vector);
+Type double_type(const Function &function);
+bool is_read_only(const Function &function, Value pointer, MaybeValue tag);
+Value underlying_object(Value pointer);
+bool is_local_object(Value object);
+int64_t offset_in_object(const Function &function, Value pointer);
+bool call_has_attribute(Value call, rust::Str name);
+bool touches_hidden_state(Value call);
+Value dynamic_slot(const Editor &editor, Value bytes, uint64_t alignment);
+Value save_stack(const Editor &editor);
+Value restore_stack(const Editor &editor, Value saved);
+Value string_constant(const Editor &editor, rust::Str contents);
+Value call_library(const Editor &editor, rust::Str name, rust::Slice<const Value> arguments, size_t fixed);
 Value errno_address(const Editor &editor);
-bool may_be_errno(const Function &function, Value access);
 rust::String library_function(const Function &function, Value call);
 rust::Vec<Value> exact_callee_body(Value call);
-bool may_recurse(const Function &function, size_t budget);
 bool is_parallel_loop(const Function &function, Block header);
 
 Value element_address(const Editor &editor, Value pointer, Value index, uint64_t scale);

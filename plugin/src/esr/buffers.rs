@@ -1,90 +1,21 @@
-//! Where buffers lie on the stack.
+//! Where buffers lie in the storage of their nest.
 //!
-//! A function has one arena of at most `stack` bytes, which its loops use in turn. A buffer is a ring of rows: the row
-//! for `j` lies at `j` modulo the number of rows that are live at once, and planes rotate in the same way. Rows are
-//! only as long as the loop, so that short ones stay close together in the cache.
-
-use std::cell::OnceCell;
-use std::ops::Range;
+//! A buffer is a ring of rows: the row for `j` lies at `j` modulo the number of rows that are live at once, and planes
+//! rotate in the same way. Rows are only as long as the loop, so that short ones stay close together in the cache.
 
 use super::emit::{BufferRow, stride};
 use super::graph::Graph;
 use super::rings::Rings;
 use super::schedule::{Channel, Slot};
+use super::storage::ALIGNMENT;
 use super::surgery::Builder;
 use super::{Analysis, links};
-use crate::llvm::{Block, Function, Loop, Opcode, Value};
+use crate::llvm::{Opcode, Value};
 
-/// A cache line.
-pub const ALIGNMENT: u64 = 64;
 /// The room for one address or number that a row of a buffer was computed from.
 pub const KEY_BYTES: u64 = 8;
 /// Sweeps stop after this much, to be read back from the first cache.
 const SWEEP_BYTES: u64 = 24 * 1024;
-/// The instructions of its callees that are searched for a call back to the function.
-const RECURSION_BUDGET: usize = 50_000;
-/// With less room than this, a loop does without buffers.
-const MIN_ROOM: u64 = 512;
-
-/// Bytes that stay in use throughout `scope`, on behalf of the loop `owner`.
-struct Reservation {
-    owner: Block,
-    scope: Loop,
-    end: u64,
-    /// The owner's fallback, which runs only instead of it.
-    sharer: Option<Block>,
-}
-
-pub struct Arena {
-    limit: u64,
-    /// A large frame is no harm once, but may be in a deep recursion.
-    may_recurse: OnceCell<bool>,
-    slot: Option<Value>,
-    reservations: Vec<Reservation>,
-}
-
-impl Arena {
-    pub fn new(limit: u64) -> Self {
-        Self {
-            limit: limit / ALIGNMENT * ALIGNMENT,
-            may_recurse: OnceCell::new(),
-            slot: None,
-            reservations: Vec::new(),
-        }
-    }
-
-    /// The bytes that the innermost of `loops` may use, for values that live throughout the outermost.
-    pub fn room(&self, function: &Function, loops: &[Loop]) -> Option<Range<u64>> {
-        let (inner, outer) = (loops[0], loops[loops.len() - 1]);
-        let clashes = |other: &&Reservation| {
-            other.sharer != Some(inner.header)
-                && (other.scope.contains(function, inner.header) || outer.contains(function, other.owner))
-        };
-        let start = self.reservations.iter().filter(clashes).map(|other| other.end).max().unwrap_or(0);
-        // Leave half to the loops beside this one.
-        let is_waiting = |block: &Block| {
-            let other = function.loop_of(*block).filter(|other| other.header == *block && !loops.contains(other));
-            other.is_some_and(|other| other.hint(function, super::surgery::DONE).is_none())
-        };
-        let parts = if outer.blocks(function).iter().any(is_waiting) { 2 } else { 1 };
-        let size = (self.limit - start) / parts / ALIGNMENT * ALIGNMENT;
-        (size >= MIN_ROOM && !self.may_recurse.get_or_init(|| function.may_recurse(RECURSION_BUDGET)))
-            .then_some(start..start + size)
-    }
-
-    /// The address of the bytes, which the arena grows to hold.
-    pub fn take(&mut self, build: Builder, bytes: &Range<u64>) -> Value {
-        let slot = *self.slot.get_or_insert_with(|| build.stack_slot(build.function.integer_type(8), 0, ALIGNMENT));
-        build.set_name(slot, "esr.buffers");
-        let size = slot.operand(0).as_integer().unwrap_or(0).max(bytes.end as i64);
-        build.set_operand(slot, 0, build.function.integer(slot.operand(0).ty(), size));
-        build.element_address(slot, build.index(bytes.start as i64), 1)
-    }
-
-    pub fn reserve(&mut self, owner: Block, scope: Loop, end: u64, sharer: Option<Block>) {
-        self.reservations.push(Reservation { owner, scope, end, sharer });
-    }
-}
 
 /// The shape of one channel's buffer.
 #[derive(Clone, Copy)]

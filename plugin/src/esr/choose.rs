@@ -16,7 +16,7 @@ use super::mirror::mirrored;
 use super::number::Expressions;
 use super::regroup::{Strategy, regroup};
 use super::schedule::{Schedule, Supplies, Supply};
-use super::{Analysis, Settings, legal};
+use super::{Analysis, Settings, legal, trust};
 use crate::OrderedSet;
 use crate::algo::knapsack;
 use crate::algo::offset::{Levels, Offset};
@@ -58,6 +58,20 @@ pub fn as_written(form: &Expressions) -> Schedule {
     Schedule::of(form, &index_vec::index_vec![Supply::Recompute; form.graph.nodes.len()], &|_| false)
 }
 
+/// The plan that keeps nothing, if under its tests of overlap the loop is a stencil that vectorises.
+pub fn only_vectorised(analysis: &Analysis, settings: &Settings) -> Option<Plan> {
+    let Analysis { streams, body, .. } = analysis;
+    let is_anchored = streams.rows.iter().all(|row| row.is_anchored || !row.is_memory());
+    if !streams.has_stencil() || body.keeps_branches || !is_anchored {
+        return None;
+    }
+    let (expressions, settings) = (body.expressions.clone(), Settings { force: false, chaos: None, ..*settings });
+    let schedule = as_written(&expressions);
+    let after = Costs::new(analysis, &settings, &expressions.graph).original(&schedule);
+    let min_trips = legal::min_trips(analysis, &schedule);
+    after.is_vectorised.then(|| Plan { expressions, schedule, before: after.clone(), after, min_trips })
+}
+
 /// `buffers` is the outermost level that buffers may reach, if there may be any; `granted` are flags to assume.
 pub fn plan(
     analysis: &Analysis,
@@ -72,7 +86,7 @@ pub fn plan(
     let strategies =
         [Strategy::Columns].into_iter().chain((0..=outermost).map(|level| Strategy::Cliques(Levels::up_to(level))));
     let may_cancel = analysis.errno == Errno::Untouched;
-    let mirrored = mirrored(function, written);
+    let mirrored = if trust::may_round_one_way(function) { None } else { mirrored(function, written) };
     let regrouped: Vec<_> = strategies
         .filter(|_| settings.reassociates)
         .filter_map(|each| regroup(function, mirrored.as_ref().unwrap_or(written), each, granted, may_cancel))

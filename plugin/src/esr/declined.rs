@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::trust::Barrier;
 use crate::llvm::{Remark, Value};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +15,7 @@ pub enum Declined {
     UnknownTrips,
     MayLeave,
     Special,
+    Barrier(Barrier),
     PromisedParallel,
     Budget(&'static str),
     NothingRecurs,
@@ -36,6 +38,7 @@ impl Declined {
             Self::UnknownTrips => ("UnknownTrips", Some("compute the loop's bound before it starts")),
             Self::MayLeave => ("MayLeave", Some("move the call out of the loop, or let it be inlined")),
             Self::Special => ("Special", None),
+            Self::Barrier(_) => ("Barrier", None),
             Self::PromisedParallel => ("PromisedParallel", None),
             Self::Budget(_) => ("Budget", Some("split the loop or the function")),
             Self::NothingRecurs => ("NothingRecurs", None),
@@ -72,6 +75,12 @@ impl fmt::Display for Declined {
             Self::UnknownTrips => "not reused: the number of iterations is not known when the loop starts",
             Self::MayLeave => "not reused: a call in the loop may throw or not return",
             Self::Special => "not reused: the loop has a volatile, atomic or convergent operation, or inline assembly",
+            Self::Barrier(Barrier::Synchronises) => {
+                "not reused: a call in the loop may wait for another thread, which may change the arrays meanwhile"
+            }
+            Self::Barrier(Barrier::Environment) => {
+                "not reused: a call in the loop may use or change the rounding mode or the exception flags"
+            }
             Self::PromisedParallel => "not reused: the loop vectorises only by a promise that its iterations are independent",
             Self::Budget(what) => return write!(f, "not reused: over the budget for {what}"),
             Self::NothingRecurs => "not reused: no value recurs from one iteration to another",

@@ -3,13 +3,14 @@
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use super::Analysis;
-use super::errno::{self, Errno};
+use super::errno::{self, Errno, Errors};
 use super::graph::{Graph, NodeId, Op, Ref};
 use super::streams::{RowId, Source};
 use super::surgery::{Builder, home};
+use super::trust::mark_own;
+use super::{Analysis, check};
 use crate::algo::offset::Offset;
-use crate::llvm::{Function, Opcode, Predicate, Scev, ScevKind, Type, Value};
+use crate::llvm::{Flags, Function, Opcode, Predicate, Scev, ScevKind, Type, Value};
 use crate::{OrderedMap, OrderedSet};
 
 /// A row's start, and its step as `scale * factor`.
@@ -46,6 +47,8 @@ pub struct Point {
     /// The nodes and rows to be read from a buffer.
     pub buffered: FxHashMap<(NodeId, Offset), BufferRow>,
     accesses: OrderedMap<Place, Vec<Value>>,
+    /// Values here are built only to be compared with the kept ones.
+    is_check: bool,
 }
 
 pub struct Emitter<'a, 'f> {
@@ -58,11 +61,20 @@ pub struct Emitter<'a, 'f> {
     pub invariants: FxHashMap<Ref, Value>,
     /// The slot that records whether a call may have set `errno`.
     pub failed: Option<Value>,
+    /// Kept values will be compared with fresh ones, so LLVM must compute both alike.
+    pub is_checked: bool,
 }
 
 impl Point {
     pub fn new(index: Value, position: Value) -> Self {
-        Self { index, position, values: Default::default(), buffered: Default::default(), accesses: Default::default() }
+        Self {
+            index,
+            position,
+            values: Default::default(),
+            buffered: Default::default(),
+            accesses: Default::default(),
+            is_check: false,
+        }
     }
 
     /// The same iteration, with nothing built and nothing kept.
@@ -115,6 +127,11 @@ pub fn stride(function: &Function, ty: Type) -> u64 {
     function.size_of(ty).next_power_of_two()
 }
 
+/// A truth value is kept as a byte of ones or zeros: LLVM would load and store a row of bits lane by lane.
+fn stored_type(ty: Type) -> Type {
+    if ty.is_integer() && ty.bits() == 1 { ty.with_bits(8) } else { ty }
+}
+
 impl Emitter<'_, '_> {
     pub fn value(&mut self, point: &mut Point, wanted: Ref) -> Value {
         let (build, node) = (self.build, &self.graph.nodes[wanted.node]);
@@ -132,14 +149,33 @@ impl Emitter<'_, '_> {
         let value = match point.buffered.get(&(wanted.node, wanted.at.row())) {
             Some(&row) => {
                 let (address, alignment) = self.buffer_address(point, row, wanted.at[0]);
-                let load = build.load(row.ty, address, alignment);
+                let load = build.load(stored_type(row.ty), address, alignment);
                 point.accesses.entry(Place::Buffer(row.start)).or_default().push(load);
-                load
+                if load.ty() == row.ty {
+                    load
+                } else {
+                    build.compare(Predicate::SLT, load, build.function.zero(load.ty()))
+                }
             }
             None => self.compute(point, wanted),
         };
         point.values.insert(wanted, value);
         value
+    }
+
+    /// Has the program compare these values, which are kept, with what they are when computed from memory.
+    pub fn check(&mut self, point: &mut Point, kept: &[Ref], place: Value) {
+        let (build, failed) = (self.build, self.failed);
+        let values: Vec<_> = kept.iter().map(|&each| self.value(point, each)).collect();
+        let mut again = Point { is_check: true, ..point.afresh() };
+        self.failed = None;
+        let fresh: Vec<_> =
+            check::keeping_errno(build, || kept.iter().map(|&each| self.value(&mut again, each)).collect());
+        self.failed = failed;
+        for ((each, value), afresh) in kept.iter().zip(values).zip(fresh) {
+            let origin = self.graph.nodes[each.node].origin.filter(|origin| origin.line() > 0);
+            check::compare(build, value, afresh, origin.unwrap_or(place));
+        }
     }
 
     /// Makes a call for its effect, even if its value is known, provided that each test on the path has its outcome.
@@ -167,12 +203,13 @@ impl Emitter<'_, '_> {
     fn buffer_address(&self, point: &Point, row: BufferRow, at: i32) -> (Value, u64) {
         let stride = stride(self.build.function, row.ty);
         let index = self.build.count_on(point.position, (at - row.origin).into());
-        (self.build.element_address(row.start, index, stride), stride.min(super::buffers::ALIGNMENT))
+        (self.build.element_address(row.start, index, stride), stride.min(super::storage::ALIGNMENT))
     }
 
     /// Builds the value and puts it in its buffer.
     pub fn store(&mut self, point: &mut Point, wanted: Ref, row: BufferRow) {
         let value = self.value(point, wanted);
+        let value = self.build.cast(Opcode::SExt, value, stored_type(row.ty));
         let (address, alignment) = self.buffer_address(point, row, wanted.at[0]);
         point.accesses.entry(Place::Buffer(row.start)).or_default().push(self.build.store(value, address, alignment));
     }
@@ -230,7 +267,7 @@ impl Emitter<'_, '_> {
             Op::Gate => unreachable!("handled above"),
         };
         if !operands.contains(&value) {
-            build.set_flags(value, node.flags);
+            build.set_flags(value, if self.is_checked { Flags::NONE } else { node.flags });
         }
         value
     }
@@ -247,7 +284,7 @@ impl Emitter<'_, '_> {
         let load = build.load(row.ty, place, members.iter().map(Value::alignment).min().unwrap_or(1));
         build.inherit_type_tags(load, &members);
         point.accesses.entry(Place::Row(id)).or_default().push(load);
-        load
+        if point.is_check { check::fresh(build, load) } else { load }
     }
 
     fn like(&mut self, point: &mut Point, pattern: Value, operands: &[Value]) -> Value {
@@ -263,17 +300,13 @@ impl Emitter<'_, '_> {
         if value.opcode() == Opcode::Load {
             point.accesses.entry(Place::Table).or_default().push(value);
         }
+        if point.is_check && value.opcode() == Opcode::Load {
+            check::fresh(build, value);
+        } else if point.is_check && value.opcode() == Opcode::Call {
+            mark_own(&build, value);
+        }
         if let Some((slot, errors)) = errors {
-            let zero = function.zero(operands[0].ty());
-            let suspect = if is_deferred {
-                build.compare(Predicate::OLT, operands[0], zero)
-            } else if errors.underflows {
-                // No function underflows on a first argument of zero.
-                let underflows = build.all([build.is_tiny(value), build.compare(Predicate::UNE, operands[0], zero)]);
-                build.binary(Opcode::Or, build.is_not_finite(value), underflows)
-            } else {
-                build.is_not_finite(value)
-            };
+            let suspect = may_have_failed(build, errors, is_deferred, value, operands);
             let earlier = build.load(suspect.ty(), slot, 1);
             build.store(build.binary(Opcode::Or, earlier, build.freeze(suspect)), slot, 1);
         }
@@ -312,4 +345,20 @@ impl Emitter<'_, '_> {
         build.insert_before(position);
         merged
     }
+}
+
+/// A test of a call's result that raises no exception. A NaN that only passes through sets no `errno`.
+fn may_have_failed(build: Builder, errors: Errors, is_square_root: bool, result: Value, operands: &[Value]) -> Value {
+    let looks_wrong = if is_square_root {
+        build.compare(Predicate::UNO, result, result)
+    } else if errors.underflows {
+        // No function underflows on a first argument of zero.
+        let is_nonzero = build.compare(Predicate::UNE, operands[0], build.function.zero(operands[0].ty()));
+        build.binary(Opcode::Or, build.is_not_finite(result), build.all([build.is_tiny(result), is_nonzero]))
+    } else {
+        build.is_not_finite(result)
+    };
+    let reals = operands.iter().filter(|operand| operand.ty().is_float());
+    let are_numbers: Vec<_> = reals.map(|&operand| build.compare(Predicate::OEQ, operand, operand)).collect();
+    build.all([looks_wrong].into_iter().chain(are_numbers))
 }

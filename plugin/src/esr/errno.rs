@@ -1,8 +1,9 @@
 //! Calls that are pure but for `errno`, and how a loop with fewer of them still leaves it as the original would.
 
 use super::nest::Nest;
-use super::streams::Streams;
-use crate::llvm::{Block, Function, Opcode, Value};
+use super::streams::{Streams, accessed_type};
+use super::trust;
+use crate::llvm::{Block, Function, Metadata, Opcode, Value};
 
 /// How deep the program's own functions are searched for the library calls in them.
 const MAX_CALL_DEPTH: usize = 2;
@@ -68,10 +69,37 @@ pub fn tag_calls(function: &Function) {
             && function.library_function(**call).is_some_and(|name| of_any_precision(&name).is_some())
     };
     let calls: Vec<_> = all.iter().filter(sets_errno).collect();
-    let is_member = |each: &&Value| each.opcode() == Opcode::Load && each.is_int_member();
-    if let Some(&member) = calls.first().and_then(|_| all.iter().find(is_member)) {
-        function.edit(|editor| calls.into_iter().for_each(|&call| editor.tag_as_errno(call, member)));
-    }
+    let int_type = |each: &Value| int_member(*each).filter(|_| each.opcode() == Opcode::Load);
+    let Some(int) = calls.first().and_then(|_| all.iter().find_map(int_type)) else { return };
+    let (beside, start) = (function.as_value(), Metadata::constant(function.zero(function.integer_type(64))));
+    let holder = Metadata::node(beside, &[Metadata::string(beside, "semel.errno"), int, start]);
+    let tag = Metadata::node(beside, &[holder, int, start]);
+    function.edit(|editor| calls.into_iter().for_each(|&call| editor.set_metadata(call, "tbaa", Some(tag))));
+}
+
+/// The type in the access's tag, if that says that it is a member of a struct, of type `int`.
+fn int_member(access: Value) -> Option<Metadata> {
+    let tag = access.metadata("tbaa")?;
+    let (whole, member) = (tag.operand(0)?, tag.operand(1)?);
+    let is_member = whole.is_node() && whole != member && tag.operand(2).is_some();
+    (is_member && member.operand(0)?.as_text()? == "int").then_some(member)
+}
+
+/// The target's C library has a function that gives the address of `errno`.
+pub fn has_address(function: &Function) -> bool {
+    let triple = function.triple();
+    triple.contains("-linux") && !triple.contains("android") && !function.module_has_variable("__errno_location")
+}
+
+/// The load or store may be of `errno`.
+pub fn may_be_at(function: &Function, access: Value) -> bool {
+    let (ty, address) = (accessed_type(access), access.address().expect("a load or a store"));
+    let object = address.underlying_object();
+    let is_other_type = int_member(access).is_some() || ty.is_float() && access.metadata("tbaa").is_some();
+    // Nothing lies before errno in its object.
+    let is_elsewhere =
+        function.offset_in_object(address) >= 4 || object.is_local_object() || object.is_defined_variable();
+    function.size_of(ty) <= 4 && !is_other_type && !is_elsewhere
 }
 
 /// As the GNU C library behaves; musl sets nothing.
@@ -95,9 +123,9 @@ pub fn is_square_root(function: &Function, call: Value) -> bool {
 pub fn may_touch(function: &Function, instruction: Value) -> bool {
     let touches_memory = instruction.may_read_memory() || instruction.may_write_memory();
     if instruction.is_simple_access() {
-        function.may_be_errno(instruction)
+        may_be_at(function, instruction)
     } else {
-        touches_memory && !instruction.is_marker()
+        touches_memory && !instruction.is_marker() && !trust::is_own(instruction)
     }
 }
 

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::nest::Nest;
 use super::overlap::{Apart, Span};
 use super::surgery::{Builder, DONE, Outline, home};
+use super::trust;
 use crate::llvm::{Block, Function, Loop, Opcode, Predicate, Scev, Value};
 
 /// The most instructions in an enclosing loop that is copied.
@@ -40,7 +41,9 @@ pub fn is_copyable(function: &Function, outer: Loop) -> bool {
         })
     };
     body.len() <= MAX_COPIED
-        && body.iter().all(|each| each.can_be_duplicated() && each.opcode() != Opcode::Alloca && has_own_exits(each))
+        && body.iter().all(|each| {
+            each.can_be_duplicated() && (each.opcode() != Opcode::Alloca || trust::is_own(*each)) && has_own_exits(each)
+        })
         && !outer.blocks(function).iter().any(Block::has_address_taken)
 }
 

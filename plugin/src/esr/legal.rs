@@ -83,6 +83,7 @@ pub fn supplies(analysis: &Analysis, graph: &Graph, buffers: Option<usize>) -> I
 }
 
 /// The value may be computed in every iteration: the original does so, or it is arithmetic that cannot trap.
+/// Floating-point arithmetic can, so it is only for sums and products that the source allows to be regrouped anyway.
 pub fn may_compute(analysis: &Analysis, graph: &Graph, value: Ref) -> bool {
     let mut work = vec![value];
     let mut budget = MAX_SPECULATION;
@@ -90,9 +91,14 @@ pub fn may_compute(analysis: &Analysis, graph: &Graph, value: Ref) -> bool {
         if analysis.body.certain.contains(&value) || !graph.nodes[value.node].varies.has(0) {
             continue;
         }
+        let is_real = |part: Ref| graph.ty(part).scalar().is_float();
         let is_safe = match graph.op(value) {
+            Op::Binary(Opcode::FAdd | Opcode::FSub | Opcode::FMul) => graph.nodes[value.node].flags.allow_regrouping(),
+            Op::Negate => true,
+            Op::Extreme(_) if is_real(value) => graph.nodes[value.node].flags.allow_regrouping(),
+            _ if is_real(value) || graph.operands(value).any(is_real) => false,
             Op::Binary(opcode) => !matches!(opcode, Opcode::UDiv | Opcode::SDiv | Opcode::URem | Opcode::SRem),
-            Op::Negate | Op::Cast(_) | Op::Extreme(_) => true,
+            Op::Cast(_) | Op::Extreme(_) => true,
             _ => false,
         };
         if !is_safe || budget == 0 {
@@ -123,7 +129,7 @@ pub fn min_trips(analysis: &Analysis, schedule: &Schedule) -> u64 {
         if channel.has_buffer() { channel.extent().1 - channel.extent().0 } else { channel.widest_gap() }
     };
     let function = analysis.nest.function;
-    let rests_on_walk = |&each: &_| errno::walks_past(&analysis.streams, each) && function.may_be_errno(each);
+    let rests_on_walk = |&each: &_| errno::walks_past(&analysis.streams, each) && errno::may_be_at(function, each);
     let past_errno = analysis.errno != Errno::Untouched && analysis.nest.body.iter().any(rests_on_walk);
     let for_channels = schedule.channels.iter().map(for_channel).max().unwrap_or(0) as u64;
     for_channels.max(if past_errno { errno::TRIPS_PAST_ERRNO } else { 1 })

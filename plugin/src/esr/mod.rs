@@ -17,6 +17,7 @@
 
 mod bounds;
 mod buffers;
+mod check;
 mod choose;
 mod cost;
 mod count;
@@ -40,11 +41,12 @@ mod report;
 mod rewrite;
 mod rings;
 mod schedule;
+mod storage;
 mod streams;
 mod surgery;
 mod survey;
+mod trust;
 
-use buffers::Arena;
 use choose::Plan;
 use declined::Declined;
 use errno::Errno;
@@ -53,6 +55,7 @@ use number::Body;
 use overlap::Overlap;
 use rewrite::Footprint;
 use rustc_hash::FxHashSet;
+use storage::Budget;
 use streams::Streams;
 pub use surgery::is_done;
 
@@ -76,6 +79,11 @@ pub const PASS: Pass = Pass {
             name: "stack",
             kind: Kind::Number { max: 1 << 30 },
             help: "bytes of stack for a function's buffers (default 65536)",
+        },
+        Parameter {
+            name: "check",
+            kind: Kind::Flag,
+            help: "have the program compare each kept value with a fresh one, and abort if they differ",
         },
         Parameter {
             name: "tag-errno",
@@ -105,6 +113,7 @@ const MAX_ROTATED: u32 = 32;
 
 pub(crate) struct Settings {
     force: bool,
+    is_checked: bool,
     chaos: Option<u64>,
     reassociates: bool,
     registers: Option<u64>,
@@ -153,7 +162,7 @@ impl<'f> Analysis<'f> {
 struct Optimiser<'f> {
     function: &'f Function,
     settings: Settings,
-    arena: Arena,
+    budget: Budget,
     changes_left: usize,
     has_changed: bool,
     /// The last loop whose windows had their turn, and the blocks of those whose windows were unrolled.
@@ -175,15 +184,20 @@ fn run(function: &Function, options: &Options) {
     }
     let chaos = options.number("chaos");
     let (force, registers) = (options.flag("force") || chaos.is_some(), options.number("registers"));
-    let settings = Settings { force, chaos, reassociates: !options.flag("no-reassoc"), registers };
-    // A target with narrow addresses may have a tiny stack, and the buffers' sizes could overflow there.
-    let has_no_buffers = options.flag("no-rows") || function.index_type().bits() < 64;
+    let settings = Settings {
+        force,
+        is_checked: options.flag("check"),
+        chaos,
+        reassociates: !options.flag("no-reassoc"),
+        registers,
+    };
+    let has_no_buffers = options.flag("no-rows") || !storage::has_room_for_buffers(function);
     let stack = if has_no_buffers { 0 } else { options.number("stack").unwrap_or(DEFAULT_STACK) };
     let changes_left = (WORK_BUDGET / function.size()).clamp(4, MAX_CHANGES);
     let mut optimiser = Optimiser {
         function,
         settings,
-        arena: Arena::new(stack),
+        budget: Budget::new(stack),
         changes_left,
         has_changed: false,
         tried_window: None,
@@ -256,26 +270,27 @@ impl Optimiser<'_> {
         let Some(mut trial) = prepare::Trial::begin(function, original) else { return false };
         self.has_changed = true;
         let is_kept = trial.prepare(self.settings.force).is_some_and(|prepared| {
-            let vectorises = |analysis: Analysis| {
-                let form = &analysis.body.expressions;
-                let is_plain = analysis.streams.has_stencil()
-                    && !analysis.body.keeps_branches
-                    && analysis.streams.rows.iter().all(|row| row.is_anchored || !row.is_memory());
-                let settings = Settings { force: false, chaos: None, ..self.settings };
-                is_plain
-                    && cost::Costs::new(&analysis, &settings, &form.graph)
-                        .original(&choose::as_written(form))
-                        .is_vectorised
-            };
-            let gains_anyway = trial.unblocks_vectoriser() && Analysis::of(function, prepared).is_ok_and(vectorises);
-            self.reuse(prepared, usize::MAX).is_ok() || gains_anyway
+            if self.settings.is_checked {
+                trial.check_hoisted_loads();
+            }
+            let Ok(mut analysis) = Analysis::of(function, prepared) else { return false };
+            if analysis.overlap.separate_outputs(&analysis.nest, &analysis.streams).is_none() {
+                return false;
+            }
+            if let Ok((plan, footprint)) = self.decide_and_advise(&analysis, usize::MAX) {
+                self.apply(analysis, &plan, &footprint, false);
+                return true;
+            }
+            let plan = choose::only_vectorised(&analysis, &self.settings).filter(|_| trial.unblocks_vectoriser());
+            plan.inspect(|plan| _ = rewrite::apply(analysis, plan, &Footprint::NONE, &self.settings, &mut self.budget))
+                .is_some()
         });
         trial.end(is_kept);
         is_kept
     }
 
     fn decide(&self, analysis: &Analysis, outermost: usize) -> Result<(Plan, Footprint), Declined> {
-        let room = |reach: usize| self.arena.room(self.function, &analysis.nest.loops[..=reach]);
+        let room = |reach: usize| self.budget.room(self.function, &analysis.nest.loops[..=reach]);
         let mut buffers = (0..=analysis.reach.min(outermost)).rev().find(|&reach| room(reach).is_some());
         loop {
             let plan = choose::plan(analysis, &self.settings, buffers, Flags::NONE)?;
@@ -290,9 +305,15 @@ impl Optimiser<'_> {
 
     /// Keeps values across the loops up to the level `outermost`.
     fn reuse(&mut self, inner: Loop, outermost: usize) -> Result<(), Declined> {
-        let function = self.function;
-        let analysis = Analysis::of(function, inner)?;
-        let decision = self.decide(&analysis, outermost);
+        let analysis = Analysis::of(self.function, inner)?;
+        let (plan, footprint) = self.decide_and_advise(&analysis, outermost)?;
+        self.apply(analysis, &plan, &footprint, outermost != usize::MAX);
+        Ok(())
+    }
+
+    fn decide_and_advise(&self, analysis: &Analysis, outermost: usize) -> Result<(Plan, Footprint), Declined> {
+        let (function, inner) = (self.function, analysis.nest.inner());
+        let decision = self.decide(analysis, outermost);
         let is_fallback = outermost != usize::MAX;
         let is_strict =
             |each: &Value| each.ty().scalar().is_float() && !each.may_read_memory() && !each.flags().allow_regrouping();
@@ -302,22 +323,25 @@ impl Optimiser<'_> {
             && analysis.nest.body.iter().any(is_strict)
         {
             let now = decision.as_ref().map(|(plan, _)| plan.after.total).ok();
-            let buffers = self.arena.room(function, &[inner]).map(|_| 0);
-            let relaxed = choose::plan(&analysis, &self.settings, buffers, Flags::REASSOC | Flags::NSZ);
+            let buffers = self.budget.room(function, &[inner]).map(|_| 0);
+            let relaxed = choose::plan(analysis, &self.settings, buffers, Flags::REASSOC | Flags::NSZ);
             if relaxed.is_ok_and(|relaxed| now.is_none_or(|now| relaxed.after.total * 1.1 < now)) {
                 function.remark(|| Declined::NeedsFastMath.remark(inner.header.terminator()));
             }
         }
-        let (plan, footprint) = decision?;
-        function.remark(|| report::reused(&analysis, &plan, is_fallback));
+        decision
+    }
+
+    fn apply(&mut self, analysis: Analysis, plan: &Plan, footprint: &Footprint, is_fallback: bool) {
+        let function = self.function;
+        function.remark(|| report::reused(&analysis, plan, is_fallback));
         self.has_changed = true;
-        if let Some(header) = rewrite::apply(analysis, &plan, &footprint, self.settings.force, &mut self.arena) {
+        if let Some(header) = rewrite::apply(analysis, plan, footprint, &self.settings, &mut self.budget) {
             let fallback = Loop { header };
             if self.put_in_shape(fallback).and_then(|fallback| self.reuse(fallback, plan.schedule.reach() - 1)).is_err()
             {
                 prepare::mark_done(function, fallback);
             }
         }
-        Ok(())
     }
 }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::count::{self, Comparison};
 use super::declined::Declined;
+use super::trust::{self, Barrier, Trust};
 use crate::algo::offset::DEPTH;
 use crate::llvm::{Assumptions, Block, Function, Loop, Opcode, Scev, Value};
 
@@ -21,6 +22,7 @@ pub struct Nest<'f> {
     pub function: &'f Function,
     /// Innermost first; an index here is a level.
     pub loops: Vec<Loop>,
+    pub trust: Trust<'f>,
     pub latch: Block,
     /// The innermost loop's instructions, in reverse postorder.
     pub body: Vec<Value>,
@@ -47,21 +49,22 @@ pub fn check_instructions(function: &Function, body: &[Value]) -> Result<(), Dec
     if body.len() > MAX_BODY {
         return Err(Declined::Budget("the size of a loop body"));
     }
-    body.iter().try_for_each(|&each| {
-        let is_ordinary_call = each.opcode() == Opcode::Call && !each.is_special_call();
-        let touches_memory = each.may_read_memory() || each.may_write_memory();
-        if each.opcode() == Opcode::Invoke || is_ordinary_call && !function.always_continues(each) {
-            Err(Declined::MayLeave)
-        } else if each.is_special_call()
-            || !each.can_be_duplicated()
-            || each.opcode() == Opcode::Alloca
-            || touches_memory && !each.is_simple_access() && !is_ordinary_call
-        {
-            Err(Declined::Special)
-        } else {
-            Ok(())
-        }
-    })
+    body.iter().try_for_each(|&each| check_instruction(function, each))
+}
+
+fn check_instruction(function: &Function, each: Value) -> Result<(), Declined> {
+    let is_ordinary_call = each.opcode() == Opcode::Call && !each.is_special_call();
+    if each.opcode() == Opcode::Invoke || is_ordinary_call && !function.always_continues(each) {
+        return Err(Declined::MayLeave);
+    }
+    if each.is_special_call() || !each.can_be_duplicated() || each.opcode() == Opcode::Alloca {
+        return Err(Declined::Special);
+    }
+    match trust::barrier(function, each) {
+        None => Ok(()),
+        Some(Barrier::Synchronises) if !is_ordinary_call => Err(Declined::Special),
+        Some(barrier) => Err(Declined::Barrier(barrier)),
+    }
 }
 
 /// The latch of a loop that leaves there and nowhere else.
@@ -102,7 +105,17 @@ impl<'f> Nest<'f> {
         };
         let known = back_edges.and_then(trips_for).map(|trips| (trips, Vec::new()));
         let (trips, premises) = known.or_else(by_test).ok_or(Declined::UnknownTrips)?;
-        Ok(Self { function, loops, latch, body, certain, trips, assumptions, premises })
+        Ok(Self {
+            function,
+            loops,
+            trust: Trust::around(function, inner),
+            latch,
+            body,
+            certain,
+            trips,
+            assumptions,
+            premises,
+        })
     }
 
     pub fn inner(&self) -> Loop {
@@ -149,7 +162,8 @@ impl<'f> Nest<'f> {
     /// The exact number of iterations of an enclosing loop, or of one beside the nest.
     pub fn trips_of(&self, other: Loop) -> Option<Scev> {
         let function = self.function;
-        let leaves_by_call = |each: &Value| each.opcode() == Opcode::Call && !function.always_continues(*each);
+        let leaves_by_call =
+            |&each: &Value| each.opcode() == Opcode::Call && !function.always_continues(each) && !trust::is_own(each);
         let count = function.evolution().back_edges(other)?;
         let may_stop =
             other.instructions(function).iter().any(leaves_by_call) || crate::loops::may_wait(function, other);

@@ -127,7 +127,7 @@ impl Reader<'_, '_> {
     }
 
     fn is_table_lookup(&self, load: Value) -> bool {
-        let is_errno = self.errno != Errno::Untouched && self.nest.function.may_be_errno(load);
+        let is_errno = self.errno != Errno::Untouched && errno::may_be_at(self.nest.function, load);
         !is_errno && self.overlap.is_constant(self.nest, load)
     }
 

@@ -10,8 +10,9 @@ use super::declined::Declined;
 use super::errno::{self, Errno};
 use super::nest::Nest;
 use super::streams::{MAX_DISTANCE, Row, RowId, Streams, accessed_type, may_retype};
+use super::trust;
 use crate::llvm::{Block, Loop, Opcode, Scev, Value};
-use crate::{OrderedMap, OrderedSet, loops};
+use crate::{OrderedMap, OrderedSet};
 
 /// The most pairs of address ranges compared for one loop.
 const MAX_TESTS: usize = 64;
@@ -47,6 +48,8 @@ pub struct Overlap {
     pub disturbed: FxHashSet<RowId>,
     /// `(other, written)`, known or tested to be apart.
     pub apart: FxHashSet<(RowId, RowId)>,
+    /// Pairs of rows that are only written, and may overlap. Reuse does not mind that, but the vectoriser does.
+    outputs: Vec<(RowId, RowId)>,
     /// The outermost level across which memory allows reuse.
     pub reach: usize,
     /// Some read misses a write only by stepping over it, which says nothing of the writes to other rows.
@@ -188,8 +191,8 @@ enum Relation {
 fn relation(nest: &Nest, row: &Row, written: &Row) -> Relation {
     let function = nest.function;
     let pairs = || row.witnesses().flat_map(|access| written.stores().map(move |(store, _)| (access, store)));
-    let may_alias = pairs().any(|(access, store)| function.may_ever_alias(access, store));
-    if !may_alias && !pairs().any(|(access, store)| may_retype(function, access, store)) {
+    let may_alias = pairs().any(|(access, store)| nest.trust.may_alias(access, store));
+    if !may_alias && !pairs().any(|(access, store)| may_retype(nest, access, store)) {
         return Relation::Apart;
     }
     let lanes = || {
@@ -211,7 +214,10 @@ fn relation(nest: &Nest, row: &Row, written: &Row) -> Relation {
 /// The instruction changes memory other than `errno`.
 pub fn is_write(nest: &Nest, each: Value) -> bool {
     let is_only_a_promise = each.is_marker() && !each.intrinsic().starts_with("llvm.lifetime");
-    each.may_write_memory() && !is_only_a_promise && errno::errors(nest.function, each).is_none()
+    each.may_write_memory()
+        && !is_only_a_promise
+        && !trust::is_own(each)
+        && errno::errors(nest.function, each).is_none()
 }
 
 impl Overlap {
@@ -244,12 +250,12 @@ impl Overlap {
                 }
             }
             let irregular = this.writes.iter().filter(|&&write| streams.place(write).is_none());
-            for &write in
-                irregular.filter(|&&write| row.witnesses().any(|access| function.may_ever_alias(access, write)))
+            for &write in irregular.filter(|&&write| row.witnesses().any(|access| nest.trust.may_alias(access, write)))
             {
                 to_test.push((None, Span::of_write(nest, write).filter(|span| span.is_known_at(nest, 0))));
             }
-            is_disturbed |= errno == Errno::Observed && row.witnesses().any(|access| function.may_be_errno(access));
+            is_disturbed |=
+                errno == Errno::Observed && row.witnesses().any(|access| errno::may_be_at(function, access));
             match Span::of_row(nest, row).filter(|_| !is_disturbed && to_test.iter().all(|(_, span)| span.is_some())) {
                 Some(read) if row.is_read() => {
                     for (other, written) in to_test {
@@ -257,7 +263,12 @@ impl Overlap {
                         this.apart.extend(other.map(|other| (id, other)));
                     }
                 }
-                Some(_) => {}
+                Some(_) => {
+                    let others = to_test.into_iter().filter_map(|(other, _)| other);
+                    this.outputs.extend(
+                        others.filter(|&other| other < id && !streams.rows[other].is_read()).map(|other| (id, other)),
+                    );
+                }
                 None => _ = this.disturbed.insert(id),
             }
         }
@@ -270,6 +281,18 @@ impl Overlap {
         Ok(this)
     }
 
+    /// Tests the outputs against one another too, before each row. The vectoriser would compare their ranges over the
+    /// whole nest, which fails every time where their rows alternate.
+    pub fn separate_outputs(&mut self, nest: &Nest, streams: &Streams) -> Option<()> {
+        let mut comparisons = Comparisons::default();
+        for &(a, b) in &self.outputs {
+            comparisons.add(nest, Span::of_row(nest, &streams.rows[a])?, Span::of_row(nest, &streams.rows[b])?);
+        }
+        self.tests.extend(comparisons.tests(nest, 0, 0)?);
+        self.apart.extend(self.outputs.drain(..));
+        Some(())
+    }
+
     /// What else must be tested for values to survive from one iteration of an enclosing loop to a later one.
     fn tests_across(&self, nest: &Nest, streams: &Streams, errno: Errno, level: usize) -> Option<Vec<Apart>> {
         let (function, evolution) = (nest.function, nest.function.evolution());
@@ -280,15 +303,12 @@ impl Overlap {
             .iter_enumerated()
             .filter(|(id, row)| row.is_read() && !row.is_written() && !self.disturbed.contains(id));
         for each in blocks_around(nest, level).iter().flat_map(Block::instructions) {
-            // flang says of an argument that nothing changes it, though another thread may, across a barrier.
-            let calls_openmp = each.opcode() == Opcode::Call
-                && each.callee().is_some_and(|callee| callee.name().starts_with("__kmpc_"));
-            if calls_openmp || loops::is_ordered(each) || !errno.survives(nest, each) {
+            if trust::barrier(function, each).is_some() || !errno.survives(nest, each) {
                 return None;
             }
             let is_store_or_call = each.may_write_memory() && (each.opcode() != Opcode::Call || is_write(nest, each));
             for (_, row) in inputs.clone().filter(|_| is_store_or_call) {
-                if row.witnesses().any(|access| function.may_ever_alias(access, each)) {
+                if row.witnesses().any(|access| nest.trust.may_alias(access, each)) {
                     let (read, written) = (Span::of_row(nest, row)?, Span::of_write(nest, each)?);
                     // A write into the input, such as a boundary condition, would fail the test in every row.
                     (evolution.pointer_base(read.low) != evolution.pointer_base(written.low)).then_some(())?;
@@ -309,10 +329,10 @@ impl Overlap {
     pub fn is_constant(&self, nest: &Nest, load: Value) -> bool {
         let around =
             (1..=self.reach).flat_map(|level| blocks_around(nest, level)).flat_map(|block| block.instructions());
-        let may_set_it = |each| errno::errors(nest.function, each).is_some() && nest.function.may_be_errno(load);
+        let may_set_it = |each| errno::errors(nest.function, each).is_some() && errno::may_be_at(nest.function, load);
         let mut writes =
             self.writes.iter().copied().chain(around.filter(|&each| is_write(nest, each) || may_set_it(each)));
-        !writes.any(|write| nest.function.may_ever_alias(load, write))
+        !writes.any(|write| nest.trust.may_alias(load, write))
     }
 }
 

@@ -7,9 +7,7 @@
 //!         set errno
 //!     }
 
-use std::ops::Range;
-
-use super::buffers::{self, Arena, Shape};
+use super::buffers::{self, Shape};
 use super::choose::Plan;
 use super::declined::Declined;
 use super::emit::{BufferRow, Emitter, Point, Walk};
@@ -18,9 +16,10 @@ use super::graph::{Op, Ref};
 use super::guard::{self, Guard};
 use super::rings::{self, Rings};
 use super::schedule::{Channel, Slot};
+use super::storage::{self, Allocation, Budget, Exits};
 use super::streams::{Row, Source};
 use super::surgery::{Builder, DONE, Outline, home};
-use super::{Analysis, links};
+use super::{Analysis, Settings, links};
 use crate::llvm::{Block, Loop, Opcode, Predicate, Value};
 use crate::{OrderedMap, OrderedSet};
 
@@ -51,17 +50,20 @@ struct Rewriter<'a, 'f> {
 /// How the plan's buffers use the room that there is.
 pub struct Footprint {
     shapes: Vec<Shape>,
-    bytes: Range<u64>,
+    /// The most that they take.
+    bytes: u64,
     /// The most iterations that the buffers hold, if a row may have more.
     capacity: Option<u64>,
 }
 
 impl Footprint {
-    pub fn of(analysis: &Analysis, plan: &Plan, room: Range<u64>) -> Result<Self, Declined> {
+    pub const NONE: Self = Self { shapes: Vec::new(), bytes: 0, capacity: None };
+
+    pub fn of(analysis: &Analysis, plan: &Plan, size: u64) -> Result<Self, Declined> {
         let (nest, function, reach) = (&analysis.nest, analysis.nest.function, plan.schedule.reach());
         let buffered = plan.schedule.channels.iter().filter(|channel| channel.has_buffer());
         let shapes: Vec<_> = buffered.map(|channel| Shape::of(analysis, &plan.expressions.graph, channel)).collect();
-        let ((each, fixed), size) = (Shape::bytes(&shapes), room.end - room.start);
+        let (each, fixed) = Shape::bytes(&shapes);
         let fitting = if reach == 0 { Shape::sweep_length(&shapes, size) } else { size.saturating_sub(fixed) / each };
         let most = function.evolution().max_trips(nest.inner()).filter(|&most| most <= fitting && reach < 2);
         let least = if reach == 0 { 1 } else { nest.trips.as_integer().map_or(plan.min_trips, |trips| trips as u64) };
@@ -71,7 +73,7 @@ impl Footprint {
         let used = if reach == 2 {
             size
         } else {
-            (each * most.unwrap_or(fitting) + fixed).next_multiple_of(buffers::ALIGNMENT)
+            (each * most.unwrap_or(fitting) + fixed).next_multiple_of(storage::ALIGNMENT)
         };
         let capacity = (!shapes.is_empty() && most.is_none()).then_some(fitting);
         // A short last piece would make calls that only the piece before needs, and set errno out of turn.
@@ -79,7 +81,7 @@ impl Footprint {
         if reach == 0 && capacity.is_some() && analysis.errno == Errno::Replayed && has_gaps {
             return Err(Declined::ErrnoObserved);
         }
-        Ok(Self { shapes, bytes: room.start..room.start + used, capacity })
+        Ok(Self { shapes, bytes: used, capacity })
     }
 }
 
@@ -88,12 +90,13 @@ pub fn apply(
     analysis: Analysis,
     plan: &Plan,
     footprint: &Footprint,
-    is_forced: bool,
-    arena: &mut Arena,
+    settings: &Settings,
+    budget: &mut Budget,
 ) -> Option<Block> {
     let (nest, function, reach) = (&analysis.nest, analysis.nest.function, plan.schedule.reach());
     let evolution = function.evolution();
     let outlines: Vec<_> = nest.loops.iter().filter_map(|&each| Outline::of(function, each)).collect();
+    let exits = Exits::of(&outlines[reach]);
     let outermost = guard::copyable_levels(nest);
     let height =
         (reach > 0).then(|| nest.trips_of(nest.loops[1])).flatten().filter(|&height| nest.is_known_at(height, 1));
@@ -105,7 +108,7 @@ pub fn apply(
         if plan.min_trips > 1 {
             guard.require_length(count(plan.min_trips));
         }
-        if let Some(height) = height.filter(|_| !is_forced) {
+        if let Some(height) = height.filter(|_| !settings.force) {
             let span = plan.schedule.channels.iter().map(|channel| channel.lead.at[1] - channel.slots[0].row[1]).max();
             guard.require_that(height, Predicate::UGE, count(2 + span.unwrap_or(0).unsigned_abs() as u64));
         }
@@ -129,11 +132,12 @@ pub fn apply(
             guard.expand([nest.trips, height.filter(|_| reach == 2).unwrap_or(nest.trips)], usize::MAX);
         let height = (reach == 2).then_some(height);
         let piece_length = footprint.capacity.filter(|_| reach == 0).map(|capacity| build.index(capacity as i64));
-        let (buffers, bytes) = buffers::lay_out(build, &footprint.shapes, piece_length.unwrap_or(trips), height);
+        let length = piece_length.map_or(trips, |most| build.call_intrinsic("llvm.umin", &[trips, most]));
+        let (buffers, bytes) = buffers::lay_out(build, &footprint.shapes, length, height);
         let may_not_fit = reach > 0 && footprint.capacity.is_some();
         if may_not_fit {
             // Each factor is bounded too, so that their product has not wrapped.
-            let size = build.index((footprint.bytes.end - footprint.bytes.start) as i64);
+            let size = build.index(footprint.bytes as i64);
             let factors = height
                 .into_iter()
                 .chain([trips])
@@ -150,6 +154,14 @@ pub fn apply(
 
         // From here on the analyses no longer describe the function.
         let mut inner = outlines[0].clone();
+        build.insert_before(outlines[reach].entry);
+        let allocation = (!buffers.is_empty()).then(|| {
+            let most = build.index(footprint.bytes as i64);
+            // Rows whose length changes as the nest runs may need all that there is.
+            let needed =
+                if level >= reach { build.call_intrinsic("llvm.umin", &[build.freeze(bytes), most]) } else { most };
+            Allocation::take(build, needed)
+        });
         build.insert_before(inner.entry);
         let invariants_at = build.fresh_block("esr.invariants").terminator();
         let failed = matches!(analysis.errno, Errno::Deferred | Errno::Replayed)
@@ -157,18 +169,25 @@ pub fn apply(
         failed.inspect(|&slot| _ = build.store(build.truth(false), slot, 1));
         build.insert_before(inner.entry);
         let graph = &plan.expressions.graph;
-        let emitter =
-            Emitter { build, analysis: &analysis, graph, walks, invariants_at, invariants: Default::default(), failed };
+        let emitter = Emitter {
+            build,
+            analysis: &analysis,
+            graph,
+            walks,
+            invariants_at,
+            invariants: Default::default(),
+            failed,
+            is_checked: settings.is_checked,
+        };
         let varying_length = [trips].into_iter().filter(|_| level == 0);
         let mut rings = (reach > 0).then(|| Rings::new(build, &outlines, &varying_length.collect::<Vec<_>>(), height));
 
         rings.iter_mut().for_each(|rings| narrow_tests.iter().for_each(|&hulls| rings.watch_writes(hulls)));
 
         let mut rewriter = Rewriter { build, emitter, plan, rows: Vec::new() };
-        let base = (!buffers.is_empty()).then(|| arena.take(build, &footprint.bytes));
         for (channel, buffer) in plan.schedule.channels.iter().filter(|channel| channel.has_buffer()).zip(buffers) {
             let row = |&slot: &Slot| {
-                buffer.row(build, base.expect("there are buffers"), graph, channel, slot, rings.as_ref())
+                buffer.row(build, allocation.expect("there are buffers").start, graph, channel, slot, rings.as_ref())
             };
             rewriter.rows.push((channel, channel.slots.iter().map(row).collect()));
         }
@@ -177,11 +196,16 @@ pub fn apply(
         let after = rewriter.rewrite_loop(&mut inner, whole, piece_length);
         build.insert_at_end(after);
         rewriter.settle_errno(rings.as_ref());
+        match allocation {
+            Some(allocation) if reach == 0 => allocation.release(build),
+            Some(allocation) => allocation.release_on(build, &exits),
+            None => {}
+        }
         rewriter.remove_old_instructions();
         (fallback, rings.into_iter().flat_map(|rings| rings.slots).chain(failed).collect::<Vec<_>>())
     });
     if !footprint.shapes.is_empty() {
-        arena.reserve(nest.inner().header, Loop { header: outlines[reach].header }, footprint.bytes.end, fallback);
+        budget.reserve(nest.inner().header, Loop { header: outlines[reach].header }, footprint.bytes, fallback);
     }
     function.promote_slots(&slots);
     fallback
@@ -226,6 +250,10 @@ impl<'a> Rewriter<'a, '_> {
                 self.emitter.store(point, Ref { node: channel.lead.node, at: slot.row.along(at) }, row);
             }
         });
+        if self.emitter.is_checked {
+            // A vector library rounds differently from the scalar one that the check calls.
+            build.set_loop_hint(home(outline.back), "llvm.loop.isvectorized", 1);
+        }
         let position = build.position().expect("the block is terminated");
         build.insert_before(outline.entry);
         self.emitter.declare_apart(&point.expect("the body was built"));
@@ -354,6 +382,10 @@ impl<'a> Rewriter<'a, '_> {
         };
         let leads: Vec<_> = carried.iter().map(&mut lead).collect();
 
+        if self.emitter.is_checked {
+            self.check_kept_values(point, inner.back);
+        }
+
         // Found before anything is built, so that the values of one block's phis are built in their order.
         let position = |&(root, _): &(Value, Ref)| match root.opcode() {
             Opcode::PHI if home(root) == inner.header => top,
@@ -381,6 +413,17 @@ impl<'a> Rewriter<'a, '_> {
             .zip(leads)
             .filter_map(|(channel, lead)| lead.or(channel.store.map(|store| store.operand(0))))
             .collect()
+    }
+
+    /// Requires the position before the loop's stores.
+    fn check_kept_values(&mut self, point: &mut Point, place: Value) {
+        let channels = self.plan.schedule.channels.iter();
+        let uses = channels.flat_map(|channel| channel.uses.iter().map(move |&(stage, at)| (channel, stage, at)));
+        // What a sweep uses is part of what the loop then uses, and so is checked with that.
+        let is_kept =
+            |&(channel, stage, at): &(&Channel, usize, _)| stage == 0 && (channel.stage > 0 || at != channel.lead.at);
+        let kept: Vec<_> = uses.filter(is_kept).map(|(channel, _, at)| Ref { at, ..channel.lead }).collect();
+        self.emitter.check(point, &kept, place);
     }
 
     /// Once a call may have failed, each iteration ends with all of its calls in their original order.

@@ -12,6 +12,7 @@ use super::declined::Declined;
 use super::guess::Guesser;
 use super::nest::Nest;
 use super::polynomial::Polynomial;
+use super::trust;
 use crate::algo::offset::{Levels, Offset};
 use crate::llvm::{Block, Function, Opcode, Scev, ScevKind, Type, Value};
 
@@ -131,10 +132,10 @@ pub fn accessed_type(access: Value) -> Type {
 
 /// The write may reuse, for another type, memory that the access has finished with. The rules of aliasing allow that,
 /// so they cannot say that the access may be repeated later.
-pub fn may_retype(function: &Function, access: Value, write: Value) -> bool {
+pub fn may_retype(nest: &Nest, access: Value, write: Value) -> bool {
     write.is_simple_access()
         && accessed_type(access) != accessed_type(write)
-        && function.may_share_memory(access, write)
+        && nest.trust.may_share_memory(access, write)
 }
 
 impl<'f> Streams<'f> {
@@ -332,15 +333,14 @@ fn loads_of(nest: &Nest, value: Value, address: Scev, block: Block, depth: usize
         _ => return None,
     };
     let changes = |write: Value| {
-        loads
-            .iter()
-            .any(|&load| function.may_ever_alias(load, write) || depth == 0 && may_retype(function, load, write))
+        let disturbs = |&load: &Value| nest.trust.may_alias(load, write) || depth == 0 && may_retype(nest, load, write);
+        trust::barrier(function, write).is_some() || write.may_write_memory() && loads.iter().any(disturbs)
     };
     let mut between = crate::OrderedSet::from_iter([block]);
     for next in 0..=MAX_LOOKBACK {
         let Some(&current) = between.get_index(next) else { return Some(loads) };
         let after_value = current.instructions().into_iter().rev().take_while(|&each| each != value);
-        if after_value.filter(Value::may_write_memory).any(changes) {
+        if after_value.into_iter().any(changes) {
             return None;
         }
         between.extend(if current == home { Vec::new() } else { current.predecessors() });

@@ -1,6 +1,6 @@
 //! Memory accesses across iterations: aliasing, `errno`, stack slots and alias scopes; and cleaning up after them.
 
-use super::{Block, Editor, Function, Loop, Type, Value};
+use super::{Block, Editor, Function, Loop, Maybe, Metadata, Type, Value};
 
 #[cxx::bridge(namespace = "semel")]
 mod ffi {
@@ -9,19 +9,30 @@ mod ffi {
         type Type = crate::llvm::Type;
         type Value = crate::llvm::Value;
         type Block = crate::llvm::Block;
+        type MaybeValue = crate::llvm::Maybe<crate::llvm::Value>;
         type Function = crate::llvm::Function;
         type Editor = crate::llvm::Editor;
 
-        fn may_ever_alias(function: &Function, access: Value, other: Value) -> bool;
-        fn may_share_memory(function: &Function, access: Value, other: Value) -> bool;
-        fn is_int_member(access: Value) -> bool;
-        fn tag_as_errno(editor: &Editor, call: Value, int_member: Value);
-        fn knows_errno_address(function: &Function) -> bool;
+        fn may_alias(function: &Function, a: Value, a_tag: MaybeValue, b: Value, b_tag: MaybeValue) -> bool;
+        fn may_modify(function: &Function, writer: Value, pointer: Value, tag: MaybeValue) -> bool;
+        fn tags_may_alias(function: &Function, pointer: Value, a: MaybeValue, b: MaybeValue) -> bool;
+        fn any_lane(editor: &Editor, truths: Value) -> Value;
+        fn first_lane(editor: &Editor, vector: Value) -> Value;
+        fn double_type(function: &Function) -> Type;
+        fn is_read_only(function: &Function, pointer: Value, tag: MaybeValue) -> bool;
+        fn underlying_object(pointer: Value) -> Value;
+        fn is_local_object(object: Value) -> bool;
+        fn offset_in_object(function: &Function, pointer: Value) -> i64;
+        fn call_has_attribute(call: Value, name: &str) -> bool;
+        fn touches_hidden_state(call: Value) -> bool;
+        fn dynamic_slot(editor: &Editor, bytes: Value, alignment: u64) -> Value;
+        fn save_stack(editor: &Editor) -> Value;
+        fn restore_stack(editor: &Editor, saved: Value) -> Value;
+        fn string_constant(editor: &Editor, contents: &str) -> Value;
+        fn call_library(editor: &Editor, name: &str, arguments: &[Value], fixed: usize) -> Value;
         fn errno_address(editor: &Editor) -> Value;
-        fn may_be_errno(function: &Function, access: Value) -> bool;
         fn library_function(function: &Function, call: Value) -> String;
         fn exact_callee_body(call: Value) -> Vec<Value>;
-        fn may_recurse(function: &Function, budget: usize) -> bool;
         fn is_parallel_loop(function: &Function, header: Block) -> bool;
 
         fn element_address(editor: &Editor, pointer: Value, index: Value, scale: u64) -> Value;
@@ -36,35 +47,52 @@ mod ffi {
     }
 }
 
+/// All of the object that a pointer leads into, as accessed under a type-based alias tag.
+#[derive(Clone, Copy)]
+pub struct Object {
+    pub pointer: Value,
+    pub tag: Option<Metadata>,
+}
+
+impl Object {
+    fn raw_tag(self) -> Maybe<Value> {
+        Maybe(self.tag.map(Metadata::as_value))
+    }
+}
+
 impl Function {
-    /// A load or store, in any iteration of any loop, may touch memory that `writer` changes in any.
-    pub fn may_ever_alias(&self, access: Value, writer: Value) -> bool {
-        ffi::may_ever_alias(self, access, writer)
+    /// What alias analysis says. The caller must know for how long that holds.
+    pub fn may_alias(&self, a: Object, b: Object) -> bool {
+        ffi::may_alias(self, a.pointer, a.raw_tag(), b.pointer, b.raw_tag())
     }
 
-    /// As [`Self::may_ever_alias`], for two loads or stores, whatever their types.
-    pub fn may_share_memory(&self, access: Value, other: Value) -> bool {
-        ffi::may_share_memory(self, access, other)
+    /// As [`Self::may_alias`], of what an instruction writes.
+    pub fn may_modify(&self, writer: Value, object: Object) -> bool {
+        ffi::may_modify(self, writer, object.pointer, object.raw_tag())
     }
 
-    /// The load or store may be of `errno`.
-    pub fn may_be_errno(&self, access: Value) -> bool {
-        ffi::may_be_errno(self, access)
+    /// What the tags alone say, wherever the pointers lead.
+    pub fn tags_may_alias(&self, a: Object, b: Object) -> bool {
+        ffi::tags_may_alias(self, a.pointer, a.raw_tag(), b.raw_tag())
     }
 
-    /// The target's C library has a function that gives the address of `errno`.
-    pub fn knows_errno_address(&self) -> bool {
-        ffi::knows_errno_address(self)
+    pub fn double_type(&self) -> Type {
+        ffi::double_type(self)
+    }
+
+    /// Nothing changes the object while the function runs.
+    pub fn is_read_only(&self, object: Object) -> bool {
+        ffi::is_read_only(self, object.pointer, object.raw_tag())
+    }
+
+    /// The sum of the constant steps, known to be in bounds, by which the pointer was last moved.
+    pub fn offset_in_object(&self, pointer: Value) -> i64 {
+        ffi::offset_in_object(self, pointer)
     }
 
     /// The name of the C library's function that this calls, if the call reads no memory.
     pub fn library_function(&self, call: Value) -> Option<String> {
         Some(ffi::library_function(self, call)).filter(|name| !name.is_empty())
-    }
-
-    /// The calls within this module may lead back here, as far as `budget` instructions show; an indirect one may.
-    pub fn may_recurse(&self, budget: usize) -> bool {
-        ffi::may_recurse(self, budget)
     }
 
     /// Turns stack slots that are only loaded and stored into SSA values. An edit of its own, which frees them.
@@ -83,9 +111,24 @@ impl Function {
 }
 
 impl Value {
-    /// Its type-based alias tag says that it accesses a member of a struct, of type `int`.
-    pub fn is_int_member(self) -> bool {
-        ffi::is_int_member(self)
+    /// The pointer that this one is an offset from. Stops at a phi or a select.
+    pub fn underlying_object(self) -> Value {
+        ffi::underlying_object(self)
+    }
+
+    /// An `alloca`, a fresh allocation or a `noalias` argument.
+    pub fn is_local_object(self) -> bool {
+        ffi::is_local_object(self)
+    }
+
+    /// The call, or the function that it calls, has an attribute such as `nosync`.
+    pub fn call_has_attribute(self, name: &str) -> bool {
+        ffi::call_has_attribute(self, name)
+    }
+
+    /// The call may read or write state that no pointer leads to, such as the floating-point environment.
+    pub fn touches_hidden_state(self) -> bool {
+        ffi::touches_hidden_state(self)
     }
 
     /// The instructions of the called function; none if the linker may substitute another definition.
@@ -132,12 +175,39 @@ impl Editor {
         ffi::declare_apart(self, these, those);
     }
 
-    /// Tags a call as touching an `int` that is a member of none of the program's structs.
-    pub fn tag_as_errno(&self, call: Value, int_member: Value) {
-        ffi::tag_as_errno(self, call, int_member);
+    /// An `alloca` of so many bytes at the position.
+    pub fn dynamic_slot(&self, bytes: Value, alignment: u64) -> Value {
+        ffi::dynamic_slot(self, bytes, alignment)
     }
 
-    /// Requires [`Function::knows_errno_address`].
+    pub fn any_lane(&self, truths: Value) -> Value {
+        ffi::any_lane(self, truths)
+    }
+
+    pub fn first_lane(&self, vector: Value) -> Value {
+        ffi::first_lane(self, vector)
+    }
+
+    pub fn save_stack(&self) -> Value {
+        ffi::save_stack(self)
+    }
+
+    /// Frees what was allocated on the stack since [`Self::save_stack`].
+    pub fn restore_stack(&self, saved: Value) -> Value {
+        ffi::restore_stack(self, saved)
+    }
+
+    /// The address of the text, with a zero after it.
+    pub fn string_constant(&self, contents: &str) -> Value {
+        ffi::string_constant(self, contents)
+    }
+
+    /// Calls a function of the C library for its effect. Arguments beyond the first `fixed` are variadic.
+    pub fn call_library(&self, name: &str, arguments: &[Value], fixed: usize) -> Value {
+        ffi::call_library(self, name, arguments, fixed)
+    }
+
+    /// Requires a C library that has `__errno_location`.
     pub fn errno_address(&self) -> Value {
         ffi::errno_address(self)
     }

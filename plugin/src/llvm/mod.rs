@@ -15,6 +15,8 @@ mod function;
 mod ir;
 mod loops;
 pub mod memory;
+mod metadata;
+mod module;
 mod numbered;
 pub mod registers;
 mod registration;
@@ -22,11 +24,13 @@ pub mod simplify;
 pub mod ssa;
 mod target;
 
+pub use access::Object;
 pub use editor::Editor;
 pub use evolution::{Assumptions, Evolution, Scev, ScevKind};
 pub use function::{Function, Remark};
 pub use ir::{Block, Flags, Maybe, Opcode, Predicate, Type, Value};
 pub use loops::Loop;
+pub use metadata::Metadata;
 pub use registration::{LLVM_MAJOR, PluginInfo, Position, plugin_info};
 pub use target::{RegisterClass, Target};
 

@@ -169,11 +169,13 @@ pub fn merge(trial: &mut Trial) -> Option<()> {
         let may_trap = |&part: &Ref| {
             let divides =
                 matches!(graph.op(part), Op::Binary(Opcode::UDiv | Opcode::SDiv | Opcode::URem | Opcode::SRem));
-            !graph.nodes[part.node].varies.has(0) && (divides || matches!(graph.op(part), Op::Like(_)))
+            let is_real = graph.operands(part).any(|operand| graph.ty(operand).scalar().is_float());
+            !graph.nodes[part.node].varies.has(0) && (divides || is_real || matches!(graph.op(part), Op::Like(_)))
         };
         let top = outline.header.insertion_point().filter(|_| graph.closure([value]).iter().any(may_trap));
         let (invariants_at, invariants) = (top.unwrap_or(trial.fork), FxHashMap::default());
-        let mut emitter = Emitter { build, analysis, graph, walks, invariants_at, invariants, failed: None };
+        let mut emitter =
+            Emitter { build, analysis, graph, walks, invariants_at, invariants, failed: None, is_checked: false };
         let value = emitter.value(&mut point, value);
         let (address, alignment) = place(&store, starts[loads.len()]);
         build.inherit_type_tags(build.store(value, address, alignment), &store.originals);

@@ -16,6 +16,7 @@ use crate::esr::guard::Guard;
 use crate::esr::nest::{self, Nest};
 use crate::esr::overlap::{Comparisons, Span};
 use crate::esr::surgery::{Builder, home};
+use crate::esr::trust::{self, Trust};
 use crate::llvm::{Opcode, Predicate, Scev, Value};
 
 const STEP: &str = "hoisted loads that no store changes";
@@ -104,9 +105,9 @@ fn find(trial: &Trial) -> Option<Invariants> {
     let (body, latch, preheader) =
         (inner.instructions(function), nest::sole_exit(function, inner)?, inner.preheader(function)?);
     nest::check_instructions(function, &body).ok()?;
-    let sets_errno = sets_errno(trial);
+    let (sets_errno, trust) = (sets_errno(trial), Trust::around(function, inner));
     // An address that a call has returned is likely to be that of errno itself.
-    let is_worth_testing = |load: Value| function.knows_errno_address() && load.operand(0).opcode() != Opcode::Call;
+    let is_worth_testing = |load: Value| errno::has_address(function) && load.operand(0).opcode() != Opcode::Call;
     let first_write = body.iter().position(Value::may_write_memory).unwrap_or(body.len());
     // A load that stood after a store may be stale until it is tested, and nothing may be read through it before that.
     let (mut hoisted, mut stale, mut found) = (FxHashSet::default(), FxHashSet::default(), Invariants::default());
@@ -133,14 +134,14 @@ fn find(trial: &Trial) -> Option<Invariants> {
                 Opcode::Load if is_stale || !function.block_dominates(home(each), latch) || each.ty().is_scalable() => {
                     continue;
                 }
-                Opcode::Load if sets_errno && function.may_be_errno(each) && !is_worth_testing(each) => {
+                Opcode::Load if sets_errno && errno::may_be_at(function, each) && !is_worth_testing(each) => {
                     continue;
                 }
                 Opcode::Load
                     if index > first_write
                         && body[..index]
                             .iter()
-                            .any(|&write| write.may_write_memory() && function.may_ever_alias(each, write)) =>
+                            .any(|&write| write.may_write_memory() && trust.may_alias(each, write)) =>
                 {
                     stale.insert(each);
                 }
@@ -148,6 +149,8 @@ fn find(trial: &Trial) -> Option<Invariants> {
                 _ if each.may_read_memory() || each.opcode() == Opcode::PHI || !function.is_speculatable(each) => {
                     continue;
                 }
+                // The original may never compute this, and it could trap.
+                _ if trust::may_raise(each) && (is_stale || !function.block_dominates(home(each), latch)) => continue,
                 _ => stale.extend(is_stale.then_some(each)),
             }
             hoisted.insert(each);
@@ -168,7 +171,8 @@ pub fn hoist(trial: &mut Trial) -> Option<()> {
         return Some(());
     }
     let sets_errno = sets_errno(trial);
-    let suspects: Vec<_> = loads.iter().copied().filter(|&load| sets_errno && function.may_be_errno(load)).collect();
+    let suspects: Vec<_> =
+        loads.iter().copied().filter(|&load| sets_errno && errno::may_be_at(function, load)).collect();
     let was_countable = function.evolution().back_edges(trial.copy).is_some();
     function.edit(|editor| {
         let build = Builder { function, editor };
@@ -219,7 +223,7 @@ pub fn hoist(trial: &mut Trial) -> Option<()> {
     let nest = Nest::read(function, trial.copy).ok()?;
     let mut comparisons = Comparisons::default();
     for &write in nest.body.iter().filter(|&&each| crate::esr::overlap::is_write(&nest, each)) {
-        for &load in loads.iter().filter(|&&load| function.may_ever_alias(load, write)) {
+        for &load in loads.iter().filter(|&&load| nest.trust.may_alias(load, write)) {
             let read = Span::at(&nest, function.evolution().of(load.operand(0))?, function.size_of(load.ty()))?;
             comparisons.add(&nest, read, Span::of_walk(&nest, write).or_else(|| Span::of_write(&nest, write))?);
         }
@@ -239,6 +243,7 @@ pub fn hoist(trial: &mut Trial) -> Option<()> {
         tests.iter().for_each(|test| _ = guard.require_apart(test));
         guard.take(0).inspect(|&condition| trial.require(build, condition));
     });
+    trial.hoisted = loads.iter().copied().filter(|load| !load.is_unused()).collect();
     trial.unblocks_vectoriser |= !was_countable || loads.iter().any(|load| load.ty().is_pointer());
     trial.steps.push(STEP);
     Some(())

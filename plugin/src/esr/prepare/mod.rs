@@ -13,8 +13,8 @@ pub use channels::MAX_CHANNELS;
 pub use edges::boundary;
 pub use interior::row_tests;
 
-use super::nest;
 use super::surgery::{Builder, DONE, Outline, home};
+use super::{check, nest};
 use crate::llvm::{Block, Function, Loop, Opcode, Remark, Value};
 
 /// How often folding goes over a loop.
@@ -30,6 +30,8 @@ pub struct Trial<'f> {
     around: Vec<Loop>,
     /// The iterations of a row, if too few of them would not repay the copy's tests.
     length: Option<Value>,
+    /// The loads that the copy makes only once.
+    hoisted: Vec<Value>,
     steps: Vec<&'static str>,
     unblocks_vectoriser: bool,
 }
@@ -71,6 +73,7 @@ impl<'f> Trial<'f> {
             fork,
             around,
             length: None,
+            hoisted: Vec::new(),
             steps: Vec::new(),
             unblocks_vectoriser: false,
         })
@@ -92,6 +95,20 @@ impl<'f> Trial<'f> {
     /// The copy may vectorise where the original could not, which is a gain even if nothing is reused.
     pub fn unblocks_vectoriser(&self) -> bool {
         self.unblocks_vectoriser
+    }
+
+    /// Has the program compare each hoisted load with memory once the copy has run.
+    pub fn check_hoisted_loads(&self) {
+        let Some(outline) = Outline::of(self.function, self.copy).filter(|_| !self.hoisted.is_empty()) else { return };
+        self.function.edit(|editor| {
+            let build = Builder { function: self.function, editor };
+            build.insert_at_end(build.block_on_exit(&outline, "esr.check"));
+            for &load in self.hoisted.iter().filter(|load| load.block().is_some() && check::is_comparable(load.ty())) {
+                let again = check::fresh(build, build.load(load.ty(), load.operand(0), load.alignment()));
+                check::compare(build, load, again, outline.back);
+            }
+        });
+        self.copy.canonicalise(self.function);
     }
 
     /// Frees the blocks of whichever loop can no longer run.
