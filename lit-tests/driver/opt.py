@@ -91,7 +91,7 @@ class Opt(Case):
 
     def test_the_plugin_loaded_as_well_adds_no_pass_twice(self):
         flags = ["-O2", "-print-pipeline-passes", "-disable-output", "-semel=none,osr"]
-        self.assertEqual(self.ok("semel-opt", f"-load-pass-plugin={PLUGIN}", *flags).count("semel-osr"), 1)
+        self.assertEqual(self.ok("semel-opt", f"-load-pass-plugin={PLUGIN}", *flags).count("semel-osr)"), 1)
 
     def test_another_plugin(self):
         self.write("other.c", """

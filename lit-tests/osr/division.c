@@ -28,7 +28,8 @@ void narrow_ring(long *restrict out, const long *line, int n, int length) {
   for (int t = 0; t < n; t++) out[t] = line[t % length];
 }
 
-// CHECK: guarded_start: {{.*}}| add=2 phi=2.
+// A copy of the loop keeps the division, for a run of one iteration.
+// CHECK: guarded_start: {{.*}}| add=3 phi=3 srem=1.
 void guarded_start(int first, int end, int width) {
   if (first < 0) return;
   for (int k = first; k < end; k++) visit(0, k % width);

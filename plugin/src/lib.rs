@@ -4,7 +4,9 @@
 #![deny(unsafe_code)]
 
 pub mod algo;
+mod arguments;
 mod cfg;
+mod environment;
 mod esr;
 mod expand;
 mod gvn;

@@ -10,9 +10,14 @@ const MAX_LOOPS: usize = 1000;
 /// The blocks on the one way to a loop.
 const MAX_WAY: usize = 128;
 
+/// The function has few enough loops for ScalarEvolution.
+pub fn are_few(function: &Function) -> bool {
+    function.size() <= MAX_LOOPS || function.loops().len() <= MAX_LOOPS
+}
+
 /// False, with a remark, where ScalarEvolution could overflow the stack.
 pub fn can_analyse_all(function: &Function) -> bool {
-    let is_safe = function.size() <= MAX_LOOPS || function.loops().len() <= MAX_LOOPS;
+    let is_safe = are_few(function);
     if !is_safe {
         let message = format!("not analysed: the function has more than {MAX_LOOPS} loops");
         function.remark(|| Remark::missed("Budget", function.entry().terminator(), message));

@@ -1,8 +1,8 @@
 //! The table of passes.
 
-use crate::llvm::{Function, Position};
+use crate::llvm::{Function, Position, Remark};
 use crate::options::{Options, Parameter};
-use crate::{esr, expand, gvn, osr, reassoc, relief, vdcm};
+use crate::{arguments, esr, expand, gvn, osr, reassoc, relief, vdcm};
 
 /// What every pass's name starts with.
 pub const PREFIX: &str = "semel-";
@@ -36,6 +36,25 @@ pub const PASSES: &[&Pass] = &[
 /// A pass that is on also runs at an earlier position with these parameters, for LLVM's passes to build on.
 pub const PRELUDES: &[(&Pass, Position, &str)] = &[(&esr::PASS, Position::AfterInlining, "tag-errno")];
 
+/// With this for its parameters, any pass only looks for overlapping arguments, while the calls are still there.
+pub const SURVEY: &str = "survey";
+
+/// Runs a pass with parameters that [`parse`] has checked, unless the function must stay as it is.
+pub fn run(pass: &Pass, parameters: &str, function: &Function) {
+    let overlap = arguments::overlap(function);
+    if parameters == SURVEY {
+        return;
+    }
+    let is_prelude = PRELUDES.iter().any(|&(own, _, given)| own.name == pass.name && given == parameters);
+    match overlap {
+        None => (pass.run)(function, &Options::parse(pass, parameters).expect("checked parameters")),
+        Some(_) if is_prelude => {}
+        Some(reason) => function.remark(|| {
+            Remark::missed("OverlappingArguments", function.entry().terminator(), format!("not changed: {reason}"))
+        }),
+    }
+}
+
 /// Splits `semel-name<parameters>` into a row of [`PASSES`] and its checked parameters.
 pub fn parse(element: &str) -> Result<(usize, &str), String> {
     let (name, parameters) = split(element)?;
@@ -43,7 +62,9 @@ pub fn parse(element: &str) -> Result<(usize, &str), String> {
         let names: Vec<_> = PASSES.iter().map(|pass| pass.name).collect();
         return Err(format!("unknown pass '{name}'; Semel's passes are {}", names.join(", ")));
     };
-    Options::parse(PASSES[row], parameters)?;
+    if parameters != SURVEY {
+        Options::parse(PASSES[row], parameters)?;
+    }
     Ok((row, parameters))
 }
 

@@ -10,13 +10,13 @@ use super::{Editor, Value};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Metadata(Value);
 
-fn context_of(value: Value) -> LLVMContextRef {
+pub(super) fn context_of(value: Value) -> LLVMContextRef {
     // SAFETY: every value has a type, and every type a context.
     unsafe { LLVMGetTypeContext(LLVMTypeOf(value.raw())) }
 }
 
 /// The instruction, and the number that its context has for a kind of metadata.
-fn slot(instruction: Value, kind: &str) -> (LLVMValueRef, u32) {
+pub(super) fn slot(instruction: Value, kind: &str) -> (LLVMValueRef, u32) {
     if !instruction.is_instruction() {
         fatal("semel: wrong kind of value for metadata");
     }
@@ -39,7 +39,7 @@ impl Metadata {
         self.0
     }
 
-    fn wrap(raw: LLVMValueRef) -> Option<Self> {
+    pub(super) fn wrap(raw: LLVMValueRef) -> Option<Self> {
         Value::from_raw(raw).map(Self)
     }
 

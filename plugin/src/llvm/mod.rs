@@ -9,6 +9,7 @@
 //! - Handles hash by address and have no order. Iterate over them with [`crate::OrderedMap`].
 
 mod access;
+mod calls;
 mod editor;
 mod evolution;
 mod function;
@@ -25,6 +26,7 @@ pub mod ssa;
 mod target;
 
 pub use access::Object;
+pub use calls::Routine;
 pub use editor::Editor;
 pub use evolution::{Assumptions, Evolution, Scev, ScevKind};
 pub use function::{Function, Remark};

@@ -8,7 +8,6 @@ pub use ffi::Position;
 
 use super::Function;
 use super::function::fatal;
-use crate::options::Options;
 use crate::passes::{self, PASSES};
 use crate::settings::Settings;
 
@@ -163,14 +162,17 @@ fn passes_at(position: Position, speed_level: u32) -> Vec<ffi::Request> {
         let prelude = passes::PRELUDES.iter().find(|(own, at, _)| own.name == pass.name && *at == position);
         Some((row, if pass.position == position { parameters } else { prelude?.2 }))
     };
-    let wanted = settings.enabled().filter(|_| speed_level >= 2).filter_map(here);
-    wanted.map(|(row, parameters)| ffi::Request { row, parameters: parameters.to_owned() }).collect()
+    let enabled = || settings.enabled().filter(|_| speed_level >= 2);
+    let mut wanted: Vec<_> = enabled().filter_map(here).collect();
+    if position == Position::AfterInlining && wanted.is_empty() {
+        wanted.extend(enabled().next().map(|(row, _)| (row, passes::SURVEY)));
+    }
+    wanted.into_iter().map(|(row, parameters)| ffi::Request { row, parameters: parameters.to_owned() }).collect()
 }
 
 fn run_pass(row: usize, parameters: &str, function: &Function) {
     let pass = PASSES[row];
-    let options = Options::parse(pass, parameters).unwrap_or_else(|error| fatal(&error));
-    if catch_unwind(AssertUnwindSafe(|| (pass.run)(function, &options))).is_err() {
+    if catch_unwind(AssertUnwindSafe(|| passes::run(pass, parameters, function))).is_err() {
         let failure = format!("internal error in {} on function '{}'", pass.name, function.name());
         if function.is_editing() {
             fatal(&format!("{failure}, while rewriting it"));

@@ -23,6 +23,7 @@ pub use plan::{Build, Note, Plan};
 pub use program::{BLOCK_END, BLOCK_START, Expression, Kind, NodeId, Op, Program};
 
 use crate::cfg::BlockId;
+use crate::environment;
 use crate::llvm::{Function, Remark};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,12 +70,13 @@ impl Numbering {
     }
 }
 
-/// False, with a remark, where control can take edges that the graph lacks or change thread on the way.
+/// False, with a remark, where control can take edges that the graph lacks or change thread on the way, or where the
+/// floating-point environment may change.
 pub fn applies_to(function: &Function) -> bool {
     let reason = match () {
         _ if function.is_coroutine() => "the function is a coroutine that may resume on another thread",
         _ if function.calls_returns_twice() => "the function calls one that returns twice",
-        _ => return true,
+        _ => return environment::is_steady(function),
     };
     function.remark(|| Remark::missed("HiddenEdges", function.entry().terminator(), format!("not analysed: {reason}")));
     false

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use super::counter::Counter;
+use super::short::{self, Balance};
 use crate::llvm::{Flags, Function, Loop, Opcode, Predicate, Remark, Scev, Type, Value};
 use crate::{OrderedMap, OrderedSet, esr, loops};
 
@@ -18,6 +19,7 @@ enum Declined {
     Budget,
     MayWrap,
     Rare,
+    MayBeShort,
     ConstantDivisor,
 }
 
@@ -27,6 +29,7 @@ impl fmt::Display for Declined {
             Self::Budget => "division kept: the branches on the way to its loop exceed the budget",
             Self::MayWrap => "division kept: the counter may wrap or be negative",
             Self::Rare => "division kept: it runs too rarely to pay for counting along",
+            Self::MayBeShort => "division kept: starting to count takes a division, and the loop may end too soon",
             Self::ConstantDivisor => "division kept: the back end turns it into a multiplication",
         })
     }
@@ -50,16 +53,31 @@ pub fn run(function: &Function, force: bool) {
     let is_division = |each: &Value| {
         matches!(each.opcode(), Opcode::UDiv | Opcode::SDiv | Opcode::URem | Opcode::SRem) && each.ty().is_integer()
     };
-    let divisions = || function.blocks().into_iter().flat_map(|block| block.instructions()).filter(is_division);
-    let loops: OrderedSet<_> = plan(function, divisions(), force, |_, _| {}).keys().map(|key| key.within).collect();
-    for within in loops {
-        if function.loop_of(within.header) == Some(within) && entry_and_latch(function, within).is_none() {
+    let is_in_copy = |each: &Value| {
+        each.block().and_then(|block| function.loop_of(block)).is_some_and(|within| short::is_copy(function, within))
+    };
+    let divisions = || {
+        let instructions = function.blocks().into_iter().flat_map(|block| block.instructions());
+        instructions.filter(is_division).filter(|each| !is_in_copy(each))
+    };
+    let mut may_be_short = OrderedSet::default();
+    for (within, balance) in balances(&plan(function, divisions(), force, |_, _| {})) {
+        if function.loop_of(within.header) != Some(within) {
+            continue;
+        }
+        if !force && short::is_at_risk(function, within, balance) && !short::divert(function, within, balance) {
+            may_be_short.insert(within);
+        } else if entry_and_latch(function, within).is_none() {
             within.canonicalise(function);
         }
     }
     let decline = |at, why| function.remark(|| Remark::missed("DivisionKept", at, why));
     let mut plan = plan(function, divisions(), force, decline);
-    plan.retain(|counting, _| {
+    plan.retain(|counting, group| {
+        if may_be_short.contains(&counting.within) {
+            group.values().flatten().for_each(|&division| decline(division, Declined::MayBeShort));
+            return false;
+        }
         let expandable = |(entry, _)| {
             [counting.start, counting.step].iter().all(|&form| function.evolution().is_expandable(form, entry))
         };
@@ -80,6 +98,23 @@ pub fn run(function: &Function, force: bool) {
             built.iter().for_each(|&(old, _)| editor.erase_if_dead(old));
         });
     }
+}
+
+fn balances(plan: &OrderedMap<Counting, Group>) -> OrderedMap<Loop, Balance> {
+    let mut balances = OrderedMap::<Loop, Balance>::default();
+    for (counting, group) in plan {
+        let balance = balances.entry(counting.within).or_default();
+        balance.before += setups(counting, group);
+        balance.saved += group.len();
+    }
+    balances
+}
+
+/// The divisions before the loop: of a start other than zero, and of a step other than one.
+fn setups(counting: &Counting, group: &Group) -> usize {
+    let first = *group.keys().next().expect("no group is empty");
+    usize::from(counting.start.as_integer() != Some(-first))
+        + usize::from(counting.step.as_integer() != Some(group.len() as i64))
 }
 
 /// The terminators of the preheader and of the latch, if code can go before both.
@@ -213,9 +248,7 @@ fn pays(function: &Function, counting: &Counting, group: &Group) -> bool {
     let iterations = function.frequency(header);
     let entries = function.immediate_dominator(header).map_or(1.0, |before| function.frequency(before));
     let trips = function.evolution().max_trips(counting.within).map_or(f64::INFINITY, |trips| trips as f64);
-    let first = *group.keys().next().expect("no group is empty");
-    let setups = f64::from(counting.start.as_integer() != Some(-first))
-        + f64::from(counting.step.as_integer() != Some(group.len() as i64));
+    let setups = setups(counting, group) as f64;
     let cost = UPDATE_COST * group.len() as f64 * iterations + setups * entries.max(iterations / trips);
     !function.is_cold(header)
         && !esr::is_done(function, counting.within)

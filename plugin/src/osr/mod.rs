@@ -17,6 +17,7 @@ mod exits;
 mod profit;
 mod reduce;
 mod rewrite;
+mod short;
 mod variables;
 
 use reduce::Reducer;

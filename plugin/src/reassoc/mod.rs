@@ -9,7 +9,7 @@
 //! what is equal. Unlike the papers, the pass only drafts a new shape, and keeps it if it costs less than the old.
 //!
 //! Wrapping integer arithmetic is associative, so new instructions drop `nsw` and its like; floating point is touched
-//! only where every instruction's flags allow it. Nothing new can trap, which is why it may go before a loop.
+//! only where every instruction's flags allow it. Those flags give up traps, so new work may go before a loop.
 //! Conditions, pointers and sharing between iterations are left out.
 
 mod draft;
@@ -31,10 +31,10 @@ use profit::{Change, Plan};
 use rustc_hash::FxHashSet;
 
 use crate::llvm::{Block, Function, Position, Remark, Value};
-use crate::loops;
 use crate::options::{Kind, Options, Parameter};
 use crate::passes::Pass;
 use crate::{OrderedMap, OrderedSet};
+use crate::{environment, loops};
 
 pub const PASS: Pass = Pass {
     name: "semel-reassoc",
@@ -62,7 +62,7 @@ enum Phase {
 }
 
 fn run(function: &Function, options: &Options) {
-    if !has_nested_operations(function) || !loops::can_analyse_all(function) {
+    if !has_nested_operations(function) || !loops::can_analyse_all(function) || !environment::is_steady(function) {
         return;
     }
     let mut phases = Vec::new();

@@ -19,6 +19,7 @@ use choose::Heuristic;
 use place::Placement;
 use values::Values;
 
+use crate::environment;
 use crate::llvm::{Editor, Function, Opcode, Position, Remark, Value};
 use crate::options::{Kind, Options, Parameter};
 use crate::passes::Pass;
@@ -55,7 +56,9 @@ fn run(function: &Function, options: &Options) {
         let message = "pressure not relieved: so many values live so long that liveness reached its budget";
         return function.remark(|| Remark::missed("Budget", function.entry().terminator(), message));
     };
-    if pressure.classes().all(|class| pressure.overall(class).free_across_calls() >= 0) {
+    if pressure.classes().all(|class| pressure.overall(class).free_across_calls() >= 0)
+        || !environment::is_steady(function)
+    {
         return;
     }
     let heuristic = Heuristic(options.number("heuristic").unwrap_or(DEFAULT_HEURISTIC));

@@ -10,6 +10,7 @@ use super::search::{MAX_ADDRESS_DEPTH, Region, Searcher};
 use super::values::Values;
 use super::web::{self, Input, Web};
 use crate::cfg::BlockId;
+use crate::environment;
 use crate::llvm::{Function, Value};
 use crate::numbering::{BLOCK_END, BLOCK_START, Build, Kind, NodeId, Note, Plan, Program};
 
@@ -72,7 +73,8 @@ impl Mover<'_> {
     }
 
     fn move_terms(&mut self, regions: &[Region]) {
-        let traps = |region: &Region| region.exposed.iter().any(|&id| can_trap(self.function, self.value(id)));
+        let may_signal = |value| can_trap(self.function, value) || environment::is_sensitive(value);
+        let traps = |region: &Region| region.exposed.iter().any(|&id| may_signal(self.value(id)));
         let batch: Vec<_> = regions.iter().map(|region| (region, traps(region))).collect();
         for (region, placement) in regions.iter().zip(placement::place(self.program, &batch)) {
             let Placement { mut available, deleted, inserted } = placement;
