@@ -34,6 +34,7 @@ pub use ir::{Block, Flags, Maybe, Opcode, Predicate, Type, Value};
 pub use loops::Loop;
 pub use metadata::Metadata;
 pub use registration::{LLVM_MAJOR, PluginInfo, Position, plugin_info};
+pub(crate) use registration::{Plugin, Table};
 pub use target::{RegisterClass, Target};
 
 // The plugin takes LLVM from its host; the unit tests have none.

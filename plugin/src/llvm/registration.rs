@@ -8,11 +8,23 @@ pub use ffi::Position;
 
 use super::Function;
 use super::function::fatal;
-use crate::passes::{self, PASSES};
-use crate::settings::Settings;
 
 /// The major version of the LLVM that this build is for.
 pub const LLVM_MAJOR: &str = env!("SEMEL_LLVM_MAJOR");
+
+/// What LLVM asks of the plugin's table of passes. A pass is known by its row there.
+pub trait Table {
+    fn count() -> usize;
+    fn name(row: usize) -> &'static str;
+    /// The row and the parameters of an element of a pipeline; none if it is not one of these passes.
+    fn parse(element: &str) -> Result<Option<(usize, &str)>, String>;
+    /// What a settings string adds to the default pipeline at that position.
+    fn defaults(settings: &str, position: Position) -> Result<Vec<(usize, String)>, String>;
+    fn run(row: usize, parameters: &str, function: &Function);
+}
+
+/// The layer that knows the passes implements [`Table`] for this.
+pub struct Plugin;
 
 #[cxx::bridge(namespace = "semel")]
 mod ffi {
@@ -130,50 +142,39 @@ unsafe extern "C" fn get_pass_plugin_info(out: *mut PluginInfo) -> *mut PluginIn
 compile_error!("Semel runs in compilers on x86-64 hosts; they may compile for any target");
 
 fn pass_count() -> usize {
-    PASSES.len()
+    Plugin::count()
 }
 
 fn pass_name(row: usize) -> &'static str {
-    PASSES[row].name
+    Plugin::name(row)
 }
 
 /// No request if the element is not Semel's, else one.
 fn parse_element(element: &str) -> Vec<ffi::Request> {
-    if !element.starts_with(passes::PREFIX) {
-        return Vec::new();
-    }
-    let (row, parameters) = passes::parse(element).unwrap_or_else(|error| fatal(&error));
-    vec![ffi::Request { row, parameters: parameters.to_owned() }]
+    let found = Plugin::parse(element).unwrap_or_else(|error| fatal(&error));
+    found.into_iter().map(|(row, parameters)| ffi::Request { row, parameters: parameters.to_owned() }).collect()
 }
 
-fn settings() -> Result<Settings, String> {
+fn settings() -> String {
     let from_environment = std::env::var_os("SEMEL_OPTIONS").unwrap_or_default();
-    Settings::parse(&format!("{},{}", from_environment.to_string_lossy(), ffi::option_value()))
+    format!("{},{}", from_environment.to_string_lossy(), ffi::option_value())
 }
 
 fn settings_error() -> String {
-    settings().err().unwrap_or_default()
+    Plugin::defaults(&settings(), Position::Last).err().unwrap_or_default()
 }
 
 fn passes_at(position: Position, speed_level: u32) -> Vec<ffi::Request> {
-    let Ok(settings) = settings() else { return Vec::new() };
-    let here = |(row, parameters)| {
-        let pass: &passes::Pass = PASSES[row];
-        let prelude = passes::PRELUDES.iter().find(|(own, at, _)| own.name == pass.name && *at == position);
-        Some((row, if pass.position == position { parameters } else { prelude?.2 }))
-    };
-    let enabled = || settings.enabled().filter(|_| speed_level >= 2);
-    let mut wanted: Vec<_> = enabled().filter_map(here).collect();
-    if position == Position::AfterInlining && wanted.is_empty() {
-        wanted.extend(enabled().next().map(|(row, _)| (row, passes::SURVEY)));
+    if speed_level < 2 {
+        return Vec::new();
     }
-    wanted.into_iter().map(|(row, parameters)| ffi::Request { row, parameters: parameters.to_owned() }).collect()
+    let wanted = Plugin::defaults(&settings(), position).unwrap_or_default();
+    wanted.into_iter().map(|(row, parameters)| ffi::Request { row, parameters }).collect()
 }
 
 fn run_pass(row: usize, parameters: &str, function: &Function) {
-    let pass = PASSES[row];
-    if catch_unwind(AssertUnwindSafe(|| passes::run(pass, parameters, function))).is_err() {
-        let failure = format!("internal error in {} on function '{}'", pass.name, function.name());
+    if catch_unwind(AssertUnwindSafe(|| Plugin::run(row, parameters, function))).is_err() {
+        let failure = format!("internal error in {} on function '{}'", Plugin::name(row), function.name());
         if function.is_editing() {
             fatal(&format!("{failure}, while rewriting it"));
         }
