@@ -6,7 +6,7 @@
 use crate::OrderedSet;
 use crate::llvm::{Block, Function, Loop, Opcode, Remark, Value};
 
-const MAX_LOOPS: usize = 1000;
+pub const MAX_LOOPS: usize = 1000;
 /// The blocks on the one way to a loop.
 const MAX_WAY: usize = 128;
 

@@ -1,5 +1,6 @@
 //! What the compiler sees of Semel: which passes there are, where they run, and the one way into each.
 
+mod log;
 pub mod settings;
 pub mod table;
 
@@ -45,7 +46,10 @@ impl Table for Plugin {
         }
         let is_prelude = PRELUDES.iter().any(|&(own, _, given)| own.name == pass.name && given == parameters);
         match overlap {
-            None => (pass.run)(function, &Options::parse(pass, parameters).expect("checked parameters")),
+            None => {
+                let options = Options::parse(pass, parameters).expect("checked parameters");
+                log::traced(pass.name, function, || (pass.run)(function, &options));
+            }
             Some(_) if is_prelude => {}
             Some(reason) => function.remark(|| {
                 Remark::missed("OverlappingArguments", function.entry().terminator(), format!("not changed: {reason}"))

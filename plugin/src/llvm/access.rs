@@ -111,6 +111,11 @@ impl Function {
 }
 
 impl Value {
+    /// The type that a load or store moves.
+    pub fn accessed_type(self) -> Type {
+        if self.opcode() == super::Opcode::Store { self.operand(0).ty() } else { self.ty() }
+    }
+
     /// The pointer that this one is an offset from. Stops at a phi or a select.
     pub fn underlying_object(self) -> Value {
         ffi::underlying_object(self)

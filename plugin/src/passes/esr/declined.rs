@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::trust::Barrier;
 use crate::llvm::{Remark, Value};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +24,15 @@ pub enum Declined {
     NeedsFastMath,
     Unprofitable { gain: f64 },
     TooFewTrips,
+}
+
+/// Why no value may be kept across an instruction, whatever memory it touches.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Barrier {
+    /// Another thread may change memory meanwhile.
+    Synchronises,
+    /// It may change the rounding mode, or read or clear the exception flags.
+    Environment,
 }
 
 impl Declined {

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::Analysis;
-use super::choose::{Plan, as_written};
-use super::graph::{Graph, Op, Ref};
-use super::schedule::{Channel, Schedule};
-use super::streams::StreamId;
+use super::decide::choose::{Plan, as_written};
+use super::decide::schedule::{Channel, Schedule};
+use super::read::analysis::Analysis;
+use super::read::graph::{Graph, Op, Ref};
+use super::read::streams::StreamId;
 use crate::OrderedMap;
 use crate::algo::offset::Offset;
 use crate::llvm::{Opcode, Remark, Value};

@@ -1,0 +1,215 @@
+//! Takes each innermost loop of a function through the phases.
+
+use rustc_hash::FxHashSet;
+use tracing::{debug, debug_span};
+
+use super::decide::budget::Budget;
+use super::decide::choose::{self, Plan};
+use super::decide::footprint::Footprint;
+use super::declined::Declined;
+use super::emit::rewrite;
+use super::emit::surgery;
+use super::read::analysis::Analysis;
+use super::read::nest;
+use super::report;
+use super::settings::Settings;
+use super::shape;
+use super::shape::survey;
+use super::shape::trial::{self, Trial};
+use crate::analysis::loops;
+use crate::llvm::{Block, Flags, Function, Loop, Value};
+
+/// Each change has the function analysed anew, so its size times the loops changed is bounded by this.
+const WORK_BUDGET: usize = 1_000_000;
+/// The most loops changed in a function of any size, which keeps the work in proportion to that size.
+const MAX_CHANGES: usize = 96;
+/// The largest exit test that is copied to put a loop into shape.
+const MAX_ROTATED: u32 = 32;
+/// As a level: values may be kept across any loop of the nest.
+const ANY_LEVEL: usize = usize::MAX;
+
+struct Optimiser<'f> {
+    function: &'f Function,
+    settings: Settings,
+    budget: Budget,
+    changes_left: usize,
+    has_changed: bool,
+    /// The last loop whose windows had their turn, and the blocks of those whose windows were unrolled.
+    tried_window: Option<Loop>,
+    replaced: FxHashSet<Block>,
+}
+
+pub fn run(function: &Function, settings: Settings) {
+    let innermost: Vec<_> = function.loops().into_iter().filter(|each| each.children(function).is_empty()).collect();
+    let Some(first) = innermost.first() else { return };
+    if innermost.len() > loops::MAX_LOOPS {
+        return function.remark(|| Declined::Budget("the loops in one function").remark(first.header.terminator()));
+    }
+    let mut optimiser = Optimiser {
+        function,
+        settings,
+        budget: Budget::new(function, settings.stack),
+        changes_left: (WORK_BUDGET / function.size()).clamp(4, MAX_CHANGES),
+        has_changed: false,
+        tried_window: None,
+        replaced: FxHashSet::default(),
+    };
+    let is_unusual = function.calls_returns_twice() || function.is_coroutine() || function.has_attribute("strictfp");
+    for inner in innermost {
+        let is_gone = optimiser.replaced.contains(&inner.header) || function.loop_of(inner.header) != Some(inner);
+        if is_gone || loops::is_finished(function, inner) {
+            continue;
+        }
+        let _span = debug_span!("loop", line = inner.header.terminator().line()).entered();
+        let outcome = if is_unusual { Err((inner, Declined::UnusualFunction)) } else { optimiser.optimise(inner) };
+        if let Err((place, declined)) = outcome {
+            debug!(%declined, "refused");
+            function.remark(|| declined.remark(place.header.terminator()));
+        }
+    }
+    if optimiser.has_changed {
+        function.remove_dead_code();
+        surgery::leave_unrolling_to_llvm(function);
+    }
+}
+
+impl Optimiser<'_> {
+    /// An error names the loop as it now stands.
+    fn optimise(&mut self, found: Loop) -> Result<(), (Loop, Declined)> {
+        self.admit(found).map_err(|declined| (found, declined))?;
+        if self.try_window_around(found) {
+            return Ok(());
+        }
+        let survey = survey::survey(self.function, found).map_err(|declined| (found, declined))?;
+        let inner = self.canonicalise(found).map_err(|declined| (found, declined))?;
+        if survey.needs_preparing && self.try_shaped(inner) {
+            return Ok(());
+        }
+        self.reuse(inner, ANY_LEVEL).map_err(|declined| (inner, declined))
+    }
+
+    /// The phases after shaping. Keeps values across the loops up to the level `outermost`.
+    fn reuse(&mut self, inner: Loop, outermost: usize) -> Result<(), Declined> {
+        let analysis = Analysis::of(self.function, inner)?;
+        let (plan, footprint) = self.decide(&analysis, outermost)?;
+        self.emit(analysis, &plan, &footprint, outermost != ANY_LEVEL);
+        Ok(())
+    }
+
+    fn admit(&self, inner: Loop) -> Result<(), Declined> {
+        if !self.settings.force && self.function.is_cold(inner.header) {
+            return Err(Declined::SmallCode);
+        }
+        if !self.settings.force && inner.hint(self.function, "llvm.loop.isvectorized").is_some() {
+            return Err(Declined::AlreadyVectorised);
+        }
+        if self.changes_left == 0 {
+            return Err(Declined::Budget("the loops changed in one function"));
+        }
+        Ok(())
+    }
+
+    /// Gives the nest its canonical form, and the loop its exit test at the latch if it can.
+    fn canonicalise(&mut self, inner: Loop) -> Result<Loop, Declined> {
+        let function = self.function;
+        self.changes_left = self.changes_left.saturating_sub(1);
+        if !nest::canonicalise(function, inner) {
+            return Err(Declined::Irregular);
+        }
+        let tests_first =
+            nest::sole_exit(function, inner).is_none() && inner.exiting_blocks(function) == [inner.header];
+        Ok(if tests_first { inner.rotate(function, MAX_ROTATED).unwrap_or(inner) } else { inner })
+    }
+
+    /// If the loop walks a window, tries the loop that slides it instead.
+    fn try_window_around(&mut self, inner: Loop) -> bool {
+        let untried = survey::around_window(self.function, inner).filter(|&outer| self.tried_window != Some(outer));
+        let Some(outer) = untried else { return false };
+        self.tried_window = Some(outer);
+        let blocks = outer.blocks(self.function);
+        let is_kept = self.canonicalise(outer).is_ok_and(|outer| self.try_shaped(outer));
+        if is_kept {
+            self.replaced.extend(blocks);
+        }
+        is_kept
+    }
+
+    /// Shapes a copy of the loop, and keeps it if that gains.
+    fn try_shaped(&mut self, original: Loop) -> bool {
+        let Some(mut trial) = Trial::begin(self.function, original, self.settings) else { return false };
+        self.has_changed = true;
+        let is_kept = shape::run_steps(&mut trial)
+            && self.improve_shaped(&trial).inspect_err(|declined| debug!(%declined, "refused the shaped copy")).is_ok();
+        trial.end(is_kept);
+        is_kept
+    }
+
+    fn improve_shaped(&mut self, trial: &Trial) -> Result<(), Declined> {
+        if self.settings.is_checked {
+            trial.check_hoisted_loads();
+        }
+        let mut analysis = Analysis::of(self.function, trial.copy)?;
+        analysis
+            .overlap
+            .separate_outputs(&analysis.nest, &analysis.streams)
+            .ok_or(Declined::Budget("run-time tests of overlap"))?;
+        match self.decide(&analysis, ANY_LEVEL) {
+            Ok((plan, footprint)) => self.emit(analysis, &plan, &footprint, false),
+            Err(declined) => {
+                let plan = choose::only_vectorised(&analysis, &self.settings).filter(|_| trial.unblocks_vectoriser);
+                rewrite::apply(analysis, &plan.ok_or(declined)?, &Footprint::NONE, &self.settings, &mut self.budget);
+            }
+        }
+        Ok(())
+    }
+
+    fn decide(&self, analysis: &Analysis, outermost: usize) -> Result<(Plan, Footprint), Declined> {
+        let decision = self.plan_within_stack(analysis, outermost);
+        if outermost == ANY_LEVEL && self.function.wants_remarks() {
+            self.advise_on_flags(analysis, decision.as_ref().ok().map(|(plan, _)| plan));
+        }
+        decision
+    }
+
+    fn plan_within_stack(&self, analysis: &Analysis, outermost: usize) -> Result<(Plan, Footprint), Declined> {
+        let room = |reach: usize| self.budget.room(self.function, &analysis.nest.loops[..=reach]);
+        let mut buffers = (0..=analysis.reach.min(outermost)).rev().find(|&reach| room(reach).is_some());
+        debug!(memory = analysis.reach, ?buffers, errno = ?analysis.errno, tests = analysis.overlap.tests.len(), "reach");
+        loop {
+            let plan = choose::plan(analysis, &self.settings, buffers, Flags::NONE)?;
+            let reach = plan.schedule.reach();
+            match Footprint::of(analysis, &plan, room(reach).unwrap_or_default()) {
+                Ok(footprint) => return Ok((plan, footprint)),
+                Err(_) if buffers.is_some() => buffers = reach.checked_sub(1),
+                Err(declined) => return Err(declined),
+            }
+            debug!(reach, "the buffers do not fit");
+        }
+    }
+
+    /// Says so if leave to regroup would gain more than the plan does.
+    fn advise_on_flags(&self, analysis: &Analysis, plan: Option<&Plan>) {
+        let (function, inner) = (self.function, analysis.nest.inner());
+        let is_strict =
+            |each: &Value| each.ty().scalar().is_float() && !each.may_read_memory() && !each.flags().allow_regrouping();
+        if !self.settings.reassociates || !analysis.nest.body.iter().any(is_strict) {
+            return;
+        }
+        let buffers = self.budget.room(function, &[inner]).map(|_| 0);
+        let relaxed = choose::plan(analysis, &self.settings, buffers, Flags::REASSOC | Flags::NSZ);
+        if relaxed.is_ok_and(|relaxed| plan.is_none_or(|now| relaxed.after.total * 1.1 < now.after.total)) {
+            function.remark(|| Declined::NeedsFastMath.remark(inner.header.terminator()));
+        }
+    }
+
+    fn emit(&mut self, analysis: Analysis, plan: &Plan, footprint: &Footprint, is_fallback: bool) {
+        let function = self.function;
+        function.remark(|| report::reused(&analysis, plan, is_fallback));
+        self.has_changed = true;
+        let Some(header) = rewrite::apply(analysis, plan, footprint, &self.settings, &mut self.budget) else { return };
+        let (fallback, nearer) = (Loop { header }, plan.schedule.reach() - 1);
+        if self.canonicalise(fallback).and_then(|fallback| self.reuse(fallback, nearer)).is_err() {
+            trial::mark_done(function, fallback);
+        }
+    }
+}
