@@ -14,7 +14,7 @@ fn main() {
     println!("cargo::rerun-if-changed=shim");
     cc::Build::new()
         .cpp(true)
-        .files(["shim/opt.cpp", "shim/count.cpp"])
+        .file("shim/opt.cpp")
         .std("c++17")
         .flag(format!("-isystem{}", llvm("INCLUDEDIR")))
         .flag("-fno-rtti")

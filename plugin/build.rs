@@ -3,6 +3,7 @@
 //! `LLVM` selects the major version, and `LLVM_CONFIG` an installation outside the search path. The plugin links no
 //! LLVM: its host has one. Programs that link the passes in get `DEP_SEMEL_SHIM_{MAJOR,LIBDIR,BINDIR,INCLUDEDIR}`.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::{Command, exit};
 use std::{env, fs};
@@ -25,6 +26,37 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     let mut found: Vec<_> = entries.filter(|path| path.extension().is_some_and(|e| e == extension)).collect();
     found.sort();
     found
+}
+
+/// The names of the functions in the parts of LLVM's C interface that the wrapper may call.
+fn c_functions(include: &str) -> BTreeSet<String> {
+    let mut names = BTreeSet::new();
+    for header in ["Core.h", "DebugInfo.h", "Target.h"] {
+        let path = format!("{include}/llvm-c/{header}");
+        let text = fs::read_to_string(&path).unwrap_or_else(|error| fail(&format!("cannot read {path}: {error}")));
+        let called = text.split('(').filter_map(|part| part.rsplit(|c: char| !c.is_ascii_alphanumeric()).next());
+        names.extend(called.filter(|name| name.starts_with("LLVM")).map(str::to_owned));
+        // A macro declares the casts, from a list of `macro(Class)`.
+        let classes = text.split("macro(").skip(1).filter_map(|part| part.split_once(')'));
+        names.extend(classes.map(|(class, _)| format!("LLVMIsA{class}")));
+    }
+    names
+}
+
+/// Rust binds every foreign function when its library is loaded, which fails in a host that is too old to have one.
+/// So the linker sends each call of the C interface through a jump that binds on first use.
+fn bind_lazily(functions: &BTreeSet<String>, out: &Path) {
+    let (mut jumps, mut options) = (".section .note.GNU-stack,\"\",@progbits\n".to_owned(), String::new());
+    for name in functions {
+        jumps += &format!(".section .text.{name},\"ax\",@progbits\n.globl __wrap_{name}\n.hidden __wrap_{name}\n");
+        jumps += &format!("__wrap_{name}: jmp __real_{name}@PLT\n");
+        options += &format!("--wrap={name}\n");
+    }
+    for (file, contents, prefix) in [("lazy.s", jumps, ""), ("lazy.options", options, "-Wl,@")] {
+        fs::write(out.join(file), contents).expect("OUT_DIR is writable");
+        println!("cargo::rustc-cdylib-link-arg={prefix}{}", out.join(file).display());
+    }
+    println!("cargo::rustc-cdylib-link-arg=-Wl,-z,lazy");
 }
 
 fn main() {
@@ -65,7 +97,7 @@ fn main() {
     if !objcopy.status().is_ok_and(|status| status.success()) {
         fail(&format!("{bindir}/llvm-objcopy is missing or has failed: install the package llvm-{major}"));
     }
-    println!("cargo::rustc-cdylib-link-arg=-Wl,-z,lazy");
+    bind_lazily(&c_functions(&include), &out);
     println!("cargo::rustc-env=SEMEL_LLVM_MAJOR={major}");
     println!("cargo::rustc-link-search=native={libdir}");
     for (key, value) in [("major", major), ("libdir", &libdir), ("bindir", &bindir), ("includedir", &include)] {

@@ -41,10 +41,6 @@ bool tags_may_alias(const Function &function, Value pointer, MaybeValue a, Maybe
   return types.alias(whole_object(pointer, a), whole_object(pointer, b), query, nullptr) != llvm::AliasResult::NoAlias;
 }
 
-Value any_lane(const Editor &editor, Value truths) { return editor.builder.CreateOrReduce(truths.raw); }
-Value first_lane(const Editor &editor, Value vector) { return editor.builder.CreateExtractElement(vector.raw, 0ul); }
-Type double_type(const Function &function) { return llvm::Type::getDoubleTy(function.F.getContext()); }
-
 bool is_read_only(const Function &function, Value pointer, MaybeValue tag) {
   return !llvm::isModSet(function.aliases().getModRefInfoMask(whole_object(pointer, tag)));
 }
@@ -58,46 +54,12 @@ int64_t offset_in_object(const Function &function, Value pointer) {
   return offset.getSExtValue();
 }
 
-bool call_has_attribute(Value call, rust::Str name) {
-  return call.as<llvm::CallBase>()->hasFnAttr(llvm::Attribute::getAttrKindFromName(text(name)));
-}
-
 bool touches_hidden_state(Value call) {
   auto effects = call.as<llvm::CallBase>()->getMemoryEffects();
   return llvm::isModOrRefSet(effects.getModRef(llvm::IRMemLocation::InaccessibleMem));
 }
 
-Value dynamic_slot(const Editor &editor, Value bytes, uint64_t alignment) {
-  llvm::AllocaInst *slot = editor.builder.CreateAlloca(editor.builder.getInt8Ty(), bytes.raw);
-  slot->setAlignment(llvm::Align(alignment));
-  return slot;
-}
-
 Value save_stack(const Editor &editor) { return editor.builder.CreateStackSave(); }
-Value restore_stack(const Editor &editor, Value saved) { return editor.builder.CreateStackRestore(saved.raw); }
-Value string_constant(const Editor &editor, rust::Str contents) {
-  return editor.builder.CreateGlobalString(text(contents), "semel.text");
-}
-
-Value call_library(const Editor &editor, rust::Str name, rust::Slice<const Value> arguments, size_t fixed) {
-  llvm::SmallVector<llvm::Type *> types;
-  for (size_t index = 0; index < fixed; index++)
-    types.push_back(arguments[bounded(index, arguments.size())]->getType());
-  auto *type = llvm::FunctionType::get(editor.builder.getVoidTy(), types, fixed < arguments.size());
-  auto callee = editor.function.F.getParent()->getOrInsertFunction(text(name), type);
-  llvm::CallInst *call = editor.builder.CreateCall(callee, unwrapped(arguments));
-  call->setDoesNotThrow();
-  return call;
-}
-
-Value errno_address(const Editor &editor) {
-  llvm::CallInst *call = editor.builder.CreateCall(
-      editor.function.F.getParent()->getOrInsertFunction("__errno_location", editor.builder.getPtrTy()));
-  call->setDoesNotAccessMemory();
-  call->setDoesNotThrow();
-  call->addFnAttr(llvm::Attribute::WillReturn);
-  return call;
-}
 
 rust::String library_function(const Function &function, Value value) {
   auto *call = value.maybe<llvm::CallInst>();
@@ -118,20 +80,6 @@ rust::Vec<Value> exact_callee_body(Value call) {
 
 bool is_parallel_loop(const Function &function, Block header) { return function.loop(header).isAnnotatedParallel(); }
 
-Value element_address(const Editor &editor, Value pointer, Value index, uint64_t scale) {
-  return editor.builder.CreateInBoundsGEP(llvm::ArrayType::get(editor.builder.getInt8Ty(), scale), pointer.raw,
-                                          index.raw);
-}
-
-Value stack_slot(const Editor &editor, Type type, uint64_t count, uint64_t alignment) {
-  return new llvm::AllocaInst(type.raw, editor.function.layout().getAllocaAddrSpace(), editor.builder.getInt64(count),
-                              llvm::Align(alignment), "", editor.function.F.getEntryBlock().begin());
-}
-
-Value test_float_class(const Editor &editor, Value value, uint32_t classes) {
-  return editor.builder.createIsFPClass(value.raw, classes);
-}
-
 void inherit_type_tags(Value access, rust::Slice<const Value> originals) {
   if (originals.empty())
     return;
@@ -150,11 +98,6 @@ void declare_apart(const Editor &editor, rust::Slice<const Value> these, rust::S
        {std::pair{these, LLVMContext::MD_alias_scope}, std::pair{those, LLVMContext::MD_noalias}})
     for (Value access : accesses)
       access.inst()->setMetadata(kind, llvm::MDNode::concatenate(access.inst()->getMetadata(kind), list));
-}
-
-void forget_scopes(Value access) {
-  access.inst()->setMetadata(LLVMContext::MD_alias_scope, nullptr);
-  access.inst()->setMetadata(LLVMContext::MD_noalias, nullptr);
 }
 
 void promote_slots(const Function &function, rust::Slice<const Value> slots) {

@@ -2,7 +2,6 @@
 #include "llvm/ADT/DepthFirstIterator.h"
 #include "llvm/Analysis/CFG.h"
 #include "llvm/Analysis/ScalarEvolution.h"
-#include "llvm/IR/MDBuilder.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/Local.h"
@@ -13,23 +12,6 @@ void Editor::drop_evolution() const {
   auto kept = llvm::PreservedAnalyses::all();
   kept.abandon<llvm::ScalarEvolutionAnalysis>();
   function.AM.invalidate(function.F, kept);
-}
-
-Value Editor::binary(Opcode opcode, Value a, Value b) const {
-  if (a->getType() != b->getType() || !llvm::Instruction::isBinaryOp(to_llvm(opcode)))
-    fatal("semel: ill-typed binary operation");
-  return builder.CreateBinOp(llvm::Instruction::BinaryOps(to_llvm(opcode)), a.raw, b.raw);
-}
-
-Value Editor::raw_compare(uint32_t predicate, Value a, Value b) const {
-  if (a->getType() != b->getType())
-    fatal("semel: ill-typed comparison");
-  return builder.CreateCmp(llvm::CmpInst::Predicate(predicate), a.raw, b.raw);
-}
-
-Value Editor::offset(Value pointer, Value index, uint64_t scale) const {
-  llvm::Type *byte = builder.getInt8Ty();
-  return builder.CreateGEP(scale == 1 ? byte : llvm::ArrayType::get(byte, scale), pointer.raw, index.raw);
 }
 
 Value Editor::call_intrinsic(rust::Str name, rust::Slice<const Value> arguments) const {
@@ -52,7 +34,7 @@ Value Editor::copy(Value instruction, rust::Slice<const Value> operands) const {
     address->setResultElementType(llvm::GetElementPtrInst::getIndexedType(
         address->getSourceElementType(), llvm::to_vector_of<llvm::Value *>(address->indices())));
   twin->setMetadata(llvm::LLVMContext::MD_DIAssignID, nullptr);
-  twin->insertInto(current_block().raw, builder.GetInsertPoint());
+  twin->insertInto(block(), builder.GetInsertPoint());
   twin->setName(instruction->getName());
   return twin;
 }
@@ -62,38 +44,16 @@ void Editor::remove_incoming(Value phi, Block from) const {
   node->removeIncomingValue(bounded(node->getBasicBlockIndex(from.raw), node->getNumOperands()), false);
 }
 
-void Editor::set_name(Value value, rust::Str name) const {
-  if (value.maybe<llvm::Instruction>() && !value.ty().is_void())
-    value->setName(text(name));
-}
-
-void Editor::raw_set_flags(Value value, uint32_t flags) const {
-  auto *instruction = value.maybe<llvm::Instruction>();
-  if (!instruction)
-    return;
-  instruction->dropPoisonGeneratingFlags();
-  if (llvm::isa<llvm::FPMathOperator>(instruction))
-    instruction->copyFastMathFlags(fast_math(flags));
-  else if (llvm::isa<llvm::OverflowingBinaryOperator, llvm::TruncInst>(instruction))
-    instruction->setHasNoSignedWrap(flags & NSW), instruction->setHasNoUnsignedWrap(flags & NUW);
-  else if (auto *either = llvm::dyn_cast<llvm::PossiblyDisjointInst>(instruction))
-    either->setIsDisjoint(flags & Disjoint);
-  else if (llvm::isa<llvm::PossiblyNonNegInst>(instruction))
-    instruction->setNonNeg(flags & NonNeg);
-  else if (llvm::isa<llvm::PossiblyExactOperator>(instruction))
-    instruction->setIsExact(flags & Exact);
+void Editor::clear_flags(Value instruction) const {
+  instruction.inst()->dropPoisonGeneratingFlags();
+  if (instruction.maybe<llvm::FPMathOperator>())
+    instruction.inst()->copyFastMathFlags(llvm::FastMathFlags());
 }
 
 void Editor::drop_poison_flags(Value instruction) const { instruction.inst()->dropPoisonGeneratingAnnotations(); }
 void Editor::drop_context_facts(Value instruction) const { instruction.inst()->dropUBImplyingAttrsAndMetadata(); }
 void Editor::merge_into(Value kept, Value replaced) const {
   llvm::patchReplacementInstruction(replaced.inst(), kept.raw);
-}
-
-void Editor::replace_uses(Value old, Value with) const {
-  if (old->getType() != with->getType() || old.raw == with.raw || old.is_constant())
-    fatal("semel: ill-formed replacement");
-  old->replaceAllUsesWith(with.raw);
 }
 
 void Editor::move_before(Value instruction, Value position) const {
@@ -133,41 +93,6 @@ void Editor::erase_if_dead(Value value) const {
   }
 }
 
-Block Editor::new_block(rust::Str name, Block before) const {
-  changed_cfg = true;
-  return llvm::BasicBlock::Create(function.F.getContext(), text(name), &function.F, before.raw);
-}
-
-/// Replaces the current block's terminator, if it has one, and leaves the position before the new one.
-static void terminate(const Editor &editor, llvm::Instruction *terminator) {
-  llvm::BasicBlock *block = editor.current_block().raw;
-  terminator->setDebugLoc(editor.builder.getCurrentDebugLocation());
-  if (llvm::Instruction *old = block->getTerminator()) {
-    terminator->copyMetadata(*old, {llvm::LLVMContext::MD_loop, llvm::LLVMContext::MD_dbg});
-    editor.erase(old);
-  }
-  terminator->insertInto(block, block->end());
-  editor.builder.SetInsertPoint(block, terminator->getIterator());
-  editor.changed_cfg = true;
-}
-
-void Editor::jump(Block to) const { terminate(*this, llvm::BranchInst::Create(to.raw)); }
-
-void Editor::branch(Value condition, Block yes, Block no) const {
-  terminate(*this, llvm::BranchInst::Create(yes.raw, no.raw, condition.raw));
-}
-
-void Editor::mark_unlikely(Value branch, size_t successor) const {
-  llvm::MDBuilder metadata(function.F.getContext());
-  auto *weights = successor == 0 ? metadata.createUnlikelyBranchWeights() : metadata.createLikelyBranchWeights();
-  branch.as<llvm::BranchInst>()->setMetadata(llvm::LLVMContext::MD_prof, weights);
-}
-
-void Editor::redirect(Block from, Block old, Block to) const {
-  changed_cfg = true;
-  from.terminator().inst()->replaceSuccessorWith(old.raw, to.raw);
-}
-
 Block Editor::split_before(Value instruction, rust::Str name) const {
   changed_cfg = true;
   llvm::BasicBlock *head = instruction.inst()->getParent();
@@ -180,12 +105,9 @@ Block Editor::split_before(Value instruction, rust::Str name) const {
 }
 
 MaybeBlock Editor::raw_split_edge(Block from, Block to) const {
-  llvm::Instruction *terminator = from.terminator().inst();
-  if (llvm::isa<llvm::IndirectBrInst, llvm::CallBrInst>(terminator) || to->isEHPad())
-    return nullptr;
   changed_cfg = true;
   auto options = llvm::CriticalEdgeSplittingOptions().setMergeIdenticalEdges().setKeepOneInputPHIs();
-  return llvm::SplitKnownCriticalEdge(terminator, llvm::GetSuccessorNumber(from.raw, to.raw), options);
+  return llvm::SplitKnownCriticalEdge(from.terminator(), llvm::GetSuccessorNumber(from.raw, to.raw), options);
 }
 
 rust::Vec<Block> Editor::copy_blocks(rust::Slice<const Block> blocks, rust::Str suffix) const {

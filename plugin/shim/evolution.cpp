@@ -70,7 +70,7 @@ MaybeBlock Scev::raw_header() const {
 
 uint32_t Scev::raw_flags() const {
   auto *many = llvm::dyn_cast<llvm::SCEVNAryExpr>(raw);
-  return many ? many->hasNoSignedWrap() * NSW | many->hasNoUnsignedWrap() * NUW : 0;
+  return many ? many->hasNoSignedWrap() | many->hasNoUnsignedWrap() << 1 : 0; // the bits of Rust's `Flags`
 }
 
 MaybeScev Assumptions::raw_recurrence(Scev expression, Block header) const {
@@ -115,7 +115,7 @@ MaybeScev scev_back_edges(const Function &function, Block header) {
 
 MaybeScev scev_binary(const Function &function, Opcode opcode, Scev a, Scev b) {
   auto &evolution = function.evolution();
-  bool a_points = a.ty().is_pointer(), b_points = b.ty().is_pointer();
+  bool a_points = a.ty()->isPointerTy(), b_points = b.ty()->isPointerTy();
   if (evolution.getEffectiveSCEVType(a.ty().raw) != evolution.getEffectiveSCEVType(b.ty().raw))
     return nullptr;
   if (opcode == Opcode::Sub)
@@ -145,7 +145,7 @@ Scev scev_resize(const Function &function, Scev value, Type to, bool is_signed) 
 }
 
 MaybeScev scev_as_number(const Function &function, Scev value) {
-  return value.ty().is_pointer() ? computed(function.evolution().getLosslessPtrToIntExpr(value.raw)) : value.raw;
+  return value.ty()->isPointerTy() ? computed(function.evolution().getLosslessPtrToIntExpr(value.raw)) : value.raw;
 }
 
 Scev scev_pointer_base(const Function &function, Scev pointer) {

@@ -5,6 +5,7 @@
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/AssumptionCache.h"
 #include "llvm/Analysis/BlockFrequencyInfo.h"
+#include "llvm/Analysis/Loads.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/OptimizationRemarkEmitter.h"
 #include "llvm/Analysis/ProfileSummaryInfo.h"
@@ -59,23 +60,15 @@ llvm::PreservedAnalyses Function::preserved() const {
   return kept;
 }
 
-rust::Vec<Block> Function::blocks() const { return collected<Block>(llvm::make_pointer_range(F)); }
-rust::Vec<Value> Function::arguments() const { return collected<Value>(llvm::make_pointer_range(F.args())); }
-
 rust::Vec<Block> Function::reverse_postorder() const {
   return collected<Block>(llvm::ReversePostOrderTraversal<llvm::Function *>(&F));
 }
 
-bool Function::has_attribute(rust::Str name) const {
-  auto kind = llvm::Attribute::getAttrKindFromName(text(name));
-  return kind == llvm::Attribute::None ? F.hasFnAttribute(text(name)) : F.hasFnAttribute(kind);
-}
-
-bool Function::is_cold(Block block) const {
+bool Function::is_cold_in_profile(Block block) const {
   auto &module_analyses = AM.getResult<llvm::ModuleAnalysisManagerFunctionProxy>(F);
   auto *summary = module_analyses.getCachedResult<llvm::ProfileSummaryAnalysis>(*F.getParent());
-  return wants_small_code() || (summary && summary->hasProfileSummary() &&
-                                summary->isColdBlock(block.raw, &AM.getResult<llvm::BlockFrequencyAnalysis>(F)));
+  return summary && summary->hasProfileSummary() &&
+         summary->isColdBlock(block.raw, &AM.getResult<llvm::BlockFrequencyAnalysis>(F));
 }
 
 double Function::frequency(Block block) const {
@@ -105,6 +98,12 @@ bool Function::always_continues(Value instruction) const {
 
 bool Function::is_well_defined(Value value) const { return llvm::isGuaranteedNotToBeUndefOrPoison(value.raw); }
 
+bool Function::is_readable(Value address, Type type, uint64_t alignment, Value before) const {
+  checked<llvm::PointerType>(address->getType());
+  return llvm::isDereferenceableAndAlignedPointer(address.raw, type.raw, aligned(alignment), layout(), before.inst(),
+                                                  &assumptions(), &dominators(), &library());
+}
+
 bool Function::wants_remarks() const {
   return llvm::OptimizationRemarkEmitter::allowExtraAnalysis(F.getContext(), pass);
 }
@@ -129,8 +128,9 @@ void Function::emit(const Remark &remark) const {
 }
 
 void Function::warn(rust::Str message) const {
-  F.getContext().diagnose(llvm::DiagnosticInfoOptimizationFailure(pass, "InternalError", F.getSubprogram(), entry().raw)
-                          << text(message));
+  F.getContext().diagnose(
+      llvm::DiagnosticInfoOptimizationFailure(pass, "InternalError", F.getSubprogram(), &F.getEntryBlock())
+      << text(message));
 }
 
 void fatal(rust::Str message) { llvm::report_fatal_error(text(message), false); }

@@ -44,32 +44,18 @@ public:
   void invalidate(bool cfg) const;
   llvm::PreservedAnalyses preserved() const;
 
-  rust::String name() const { return owned(F.getName()); }
   Value as_value() const { return &F; }
-  Block entry() const { return &F.getEntryBlock(); }
-  rust::Vec<Block> blocks() const;
   rust::Vec<Block> reverse_postorder() const;
-  rust::Vec<Value> arguments() const;
   size_t size() const { return F.getInstructionCount(); }
-  bool has_attribute(rust::Str name) const;
-  bool wants_small_code() const { return F.hasOptSize() || F.hasFnAttribute(llvm::Attribute::Cold); }
-  bool is_cold(Block block) const;
+  bool is_cold_in_profile(Block block) const;
   double frequency(Block block) const;
   bool calls_returns_twice() const { return F.callsFunctionThatReturnsTwice(); }
-  bool is_coroutine() const { return F.isPresplitCoroutine(); }
   bool is_editing() const { return editing; }
+  void begin_edit() const { editing = true; }
+  void end_edit(bool cfg) const { invalidate(cfg), editing = false; }
 
-  Type integer_type(uint32_t bits) const { return llvm::IntegerType::get(F.getContext(), bits); }
-  Type pointer_type() const { return llvm::PointerType::get(F.getContext(), 0); }
-  Type index_type() const { return layout().getIndexType(pointer_type().raw); }
+  Type index_type() const { return layout().getIndexType(llvm::PointerType::get(F.getContext(), 0)); }
   uint64_t size_of(Type type) const { return layout().getTypeStoreSize(type.raw).getKnownMinValue(); }
-  Value integer(Type type, int64_t value) const {
-    auto *scalar = checked<llvm::IntegerType>(type->getScalarType());
-    return llvm::ConstantInt::get(type.raw, llvm::APInt(64, value).sextOrTrunc(scalar->getBitWidth()));
-  }
-  Value real(Type type, double value) const { return llvm::ConstantFP::get(type.raw, value); }
-  Value zero(Type type) const { return llvm::Constant::getNullValue(type.raw); }
-  Value poison(Type type) const { return llvm::PoisonValue::get(type.raw); }
 
   bool is_reachable(Block block) const;
   bool block_dominates(Block a, Block b) const;
@@ -78,6 +64,7 @@ public:
   bool is_speculatable(Value instruction) const;
   bool always_continues(Value instruction) const;
   bool is_well_defined(Value value) const;
+  bool is_readable(Value address, Type type, uint64_t alignment, Value before) const;
 
   bool wants_remarks() const;
   void emit(const Remark &remark) const;

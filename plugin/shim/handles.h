@@ -1,4 +1,4 @@
-// Copyable handles on LLVM's IR, with read-only queries. src/llvm/ir.rs documents each one.
+// Copyable handles on LLVM's IR, with the queries that its C interface lacks. src/llvm/ir.rs documents each one.
 #pragma once
 #include "rust/cxx.h"
 #include "llvm/Config/llvm-config.h"
@@ -50,6 +50,12 @@ inline size_t bounded(size_t index, size_t count) {
   return index;
 }
 
+inline llvm::Align aligned(uint64_t bytes) {
+  if (!llvm::isPowerOf2_64(bytes))
+    llvm::report_fatal_error("semel: an alignment is not a power of two");
+  return llvm::Align(bytes);
+}
+
 inline llvm::StringRef text(rust::Str s) { return {s.data(), s.size()}; }
 inline rust::String owned(llvm::StringRef s) { return rust::String::lossy(s.data(), s.size()); }
 
@@ -85,51 +91,15 @@ struct Type {
   Type(llvm::Type *raw) : raw(raw) {}
   llvm::Type *operator->() const { return raw; }
 
-  bool is_integer() const { return raw->isIntegerTy(); }
-  bool is_float() const { return raw->isFloatingPointTy(); }
-  bool is_pointer() const { return raw->isPointerTy(); }
-  bool is_vector() const { return raw->isVectorTy(); }
   bool is_scalable() const { return raw->isScalableTy(); }
-  bool is_void() const { return raw->isVoidTy(); }
-  bool is_token() const { return raw->isTokenTy() || raw->isTargetExtTy() || raw->isX86_AMXTy(); }
-  bool is_plain_pointer() const { return raw->isPointerTy() && raw->getPointerAddressSpace() == 0; }
-  Type scalar() const { return raw->getScalarType(); }
-  uint32_t bits() const { return raw->getScalarSizeInBits(); }
-  Type with_bits(uint32_t bits) const { return llvm::IntegerType::get(raw->getContext(), bits); }
-  rust::String text() const { return printed(*raw); }
 };
-
-struct Value;
-struct Block;
-using MaybeValue = Maybe<Value>;
-using MaybeBlock = Maybe<Block>;
 
 struct Block {
   llvm::BasicBlock *raw;
   Block(llvm::BasicBlock *raw) : raw(raw) {}
   llvm::BasicBlock *operator->() const { return raw; }
-
-  rust::Vec<Value> instructions() const;
-  rust::Vec<Value> phis() const;
-  Value terminator() const;
-  MaybeValue raw_insertion_point() const;
-  rust::Vec<Block> successors() const;
-  rust::Vec<Block> predecessors() const;
-  bool has_one_predecessor() const { return raw->getSinglePredecessor(); }
-  bool is_landing_pad() const { return raw->isEHPad(); }
-  bool has_address_taken() const { return raw->hasAddressTaken(); }
+  llvm::Instruction *terminator() const { return checked<llvm::Instruction>(raw->getTerminator()); }
 };
-
-/// The bits of Rust's `Flags`.
-enum FlagBits : uint32_t { NSW = 1, NUW = 2, Exact = 4, Disjoint = 8, NonNeg = 16, FastMathShift = 8 };
-
-inline llvm::FastMathFlags fast_math(uint32_t flags) {
-  uint32_t bits = flags >> FastMathShift;
-  llvm::FastMathFlags out;
-  out.setAllowReassoc(bits & 1), out.setNoNaNs(bits & 2), out.setNoInfs(bits & 4), out.setNoSignedZeros(bits & 8);
-  out.setAllowReciprocal(bits & 16), out.setAllowContract(bits & 32), out.setApproxFunc(bits & 64);
-  return out;
-}
 
 struct Value {
   llvm::Value *raw;
@@ -139,120 +109,27 @@ struct Value {
   template <class T> T *maybe() const { return llvm::dyn_cast<T>(raw); }
   llvm::Instruction *inst() const { return as<llvm::Instruction>(); }
 
-  Type ty() const { return raw->getType(); }
-  rust::String text() const { return printed(*raw); }
-  rust::String name() const { return owned(raw->getName()); }
-  bool is_constant() const { return llvm::isa<llvm::Constant>(raw); }
-  bool is_argument() const { return llvm::isa<llvm::Argument>(raw); }
-  bool is_undef() const { return llvm::isa<llvm::UndefValue>(raw); }
-  bool is_poison() const { return llvm::isa<llvm::PoisonValue>(raw); }
-  bool raw_integer(int64_t &out) const {
-    auto *constant = maybe<llvm::ConstantInt>();
-    if (!constant || !ty().is_integer() || constant->getValue().getSignificantBits() > 64)
-      return false;
-    return out = constant->getSExtValue(), true;
-  }
-  bool raw_float(double &out) const {
-    auto *constant = maybe<llvm::ConstantFP>();
-    if (!constant || !(raw->getType()->isFloatTy() || raw->getType()->isDoubleTy()))
-      return false;
-    return out = constant->getValueAPF().convertToDouble(), true;
-  }
-  rust::Vec<Value> users() const;
-  bool is_unused() const { return !is_constant() && raw->use_empty(); }
-  bool has_one_use() const { return !is_constant() && raw->hasOneUse(); }
-
-  Opcode opcode() const {
-    auto *instruction = maybe<llvm::Instruction>();
-    if (!instruction)
-      return Opcode::NotAnInstruction;
-    switch (instruction->getOpcode()) {
-#define SEMEL_CASE(name)                                                                                               \
-  case llvm::Instruction::name:                                                                                        \
-    return Opcode::name;
-      SEMEL_OPCODES(SEMEL_CASE)
-#undef SEMEL_CASE
-    default:
-      return Opcode::Other;
-    }
-  }
   rust::String opcode_name() const { return owned(inst()->getOpcodeName()); }
-  MaybeBlock raw_block() const { return maybe<llvm::Instruction>() ? inst()->getParent() : nullptr; }
-  MaybeValue raw_next() const { return inst()->getNextNode(); }
-  size_t operand_count() const { return maybe<llvm::Instruction>() ? inst()->getNumOperands() : 0; }
-  Value operand(size_t index) const { return inst()->getOperand(bounded(index, operand_count())); }
-  Block incoming_block(size_t index) const {
-    return as<llvm::PHINode>()->getIncomingBlock(bounded(index, operand_count()));
-  }
-  Block successor(size_t index) const { return inst()->getSuccessor(bounded(index, inst()->getNumSuccessors())); }
-  uint32_t raw_predicate() const { return as<llvm::CmpInst>()->getPredicate(); }
-  uint32_t raw_flags() const {
-    auto *i = maybe<llvm::Instruction>();
-    if (!i)
-      return 0;
-    if (llvm::isa<llvm::FPMathOperator>(i))
-      return (i->hasAllowReassoc() | i->hasNoNaNs() << 1 | i->hasNoInfs() << 2 | i->hasNoSignedZeros() << 3 |
-              i->hasAllowReciprocal() << 4 | i->hasAllowContract() << 5 | i->hasApproxFunc() << 6)
-             << FastMathShift;
-    if (llvm::isa<llvm::OverflowingBinaryOperator, llvm::TruncInst>(i))
-      return i->hasNoSignedWrap() * NSW | i->hasNoUnsignedWrap() * NUW;
-    if (auto *either = llvm::dyn_cast<llvm::PossiblyDisjointInst>(i))
-      return either->isDisjoint() * Disjoint;
-    if (llvm::isa<llvm::PossiblyNonNegInst>(i))
-      return i->hasNonNeg() * NonNeg;
-    return llvm::isa<llvm::PossiblyExactOperator>(i) && i->isExact() ? uint32_t(Exact) : 0;
-  }
   bool is_commutative() const { return inst()->isCommutative(); }
-  bool is_terminator() const { return inst()->isTerminator(); }
   bool is_same_operation(Value other) const {
     return inst()->isSameOperationAs(other.inst(), llvm::Instruction::CompareIgnoringAlignment);
   }
   bool comes_before(Value other) const {
     return inst()->getParent() == other.inst()->getParent() && inst()->comesBefore(other.inst());
   }
-
   bool may_read_memory() const { return inst()->mayReadFromMemory(); }
   bool may_write_memory() const { return inst()->mayWriteToMemory(); }
   bool has_side_effects() const { return inst()->mayHaveSideEffects(); }
-  bool is_simple_access() const {
-    return llvm::isa<llvm::LoadInst, llvm::StoreInst>(raw) && !inst()->isVolatile() && !inst()->isAtomic();
-  }
-  MaybeValue raw_address() const { return llvm::getLoadStorePointerOperand(raw); }
-  uint64_t alignment() const {
-    return (maybe<llvm::LoadInst>() ? as<llvm::LoadInst>()->getAlign() : as<llvm::StoreInst>()->getAlign()).value();
-  }
   bool is_marker() const { return maybe<llvm::IntrinsicInst>() && as<llvm::IntrinsicInst>()->isAssumeLikeIntrinsic(); }
   bool is_debug_marker() const { return inst()->isDebugOrPseudoInst(); }
-
-  MaybeValue raw_callee() const {
-    return maybe<llvm::CallBase>() ? as<llvm::CallBase>()->getCalledFunction() : nullptr;
-  }
   rust::Str intrinsic() const {
     auto *call = maybe<llvm::IntrinsicInst>();
     llvm::StringRef name = call ? llvm::Intrinsic::getBaseName(call->getIntrinsicID()) : "";
     return rust::Str(name.data(), name.size());
   }
-  size_t argument_count() const { return as<llvm::CallBase>()->arg_size(); }
-  bool is_special_call() const {
-    auto *call = maybe<llvm::CallBase>();
-    return call && (call->isConvergent() || call->isInlineAsm() || call->isStrictFP() || call->hasOperandBundles() ||
-                    call->isMustTailCall() || call->cannotMerge() || call->cannotDuplicate() ||
-                    call->hasFnAttr(llvm::Attribute::ReturnsTwice) ||
-                    call->getIntrinsicID() == llvm::Intrinsic::threadlocal_address);
-  }
-  bool can_be_duplicated() const {
-    auto *call = maybe<llvm::CallBase>();
-    if (call && (call->cannotDuplicate() || call->isConvergent() || call->hasFnAttr(llvm::Attribute::ReturnsTwice)))
-      return false;
-    return !ty().is_token() && !llvm::isa<llvm::IndirectBrInst, llvm::CallBrInst>(raw);
-  }
-  uint32_t line() const { return inst()->getDebugLoc() ? inst()->getDebugLoc().getLine() : 0; }
 };
 
-inline Value Block::terminator() const { return checked<llvm::Instruction>(raw->getTerminator()); }
-inline MaybeValue Block::raw_insertion_point() const {
-  auto point = raw->getFirstInsertionPt();
-  return point == raw->end() ? nullptr : &*point;
-}
+using MaybeValue = Maybe<Value>;
+using MaybeBlock = Maybe<Block>;
 
 } // namespace semel

@@ -110,7 +110,7 @@ bool unroll_loop_fully(const Function &function, Block header) {
 }
 
 void drop_loop_hint(Block latch, rust::Str name) {
-  llvm::Instruction *branch = latch.terminator().inst();
+  llvm::Instruction *branch = latch.terminator();
   llvm::MDNode *hints = branch->getMetadata(llvm::LLVMContext::MD_loop);
   if (llvm::findOptionMDForLoopID(hints, text(name)))
     branch->setMetadata(llvm::LLVMContext::MD_loop,
@@ -118,7 +118,7 @@ void drop_loop_hint(Block latch, rust::Str name) {
 }
 
 void set_loop_hint(const Editor &editor, Block latch, rust::Str name, int32_t value) {
-  llvm::Instruction *branch = latch.terminator().inst();
+  llvm::Instruction *branch = latch.terminator();
   llvm::LLVMContext &context = branch->getContext();
   llvm::Metadata *hint[] = {llvm::MDString::get(context, text(name)),
                             llvm::ConstantAsMetadata::get(editor.builder.getInt32(value))};

@@ -2,8 +2,6 @@
 #include "llvm/ADT/SCCIterator.h"
 #include "llvm/Analysis/AliasAnalysis.h"
 #include "llvm/Analysis/MemorySSA.h"
-#include "llvm/IR/Dominators.h"
-#include "llvm/IR/InstIterator.h"
 
 namespace semel {
 
@@ -22,66 +20,36 @@ llvm::BatchAAResults &MemoryQueries::aliases() const {
   return *batch;
 }
 
-/// Alias analysis believes a scope everywhere, but one that a loop declares holds only until it is declared again.
-llvm::SmallVector<llvm::Instruction *, 2> MemoryQueries::scope_starts(Value access) const {
-  llvm::SmallVector<llvm::Instruction *, 2> starts;
-  llvm::AAMDNodes tags = access.inst()->getAAMetadata();
-  if ((tags.Scope || tags.NoAlias) && !repeated) {
-    repeated.emplace();
-    for (auto component = llvm::scc_begin(&function.F); !component.isAtEnd(); ++component)
-      if (component.hasCycle())
-        for (llvm::BasicBlock *block : *component)
-          for (llvm::Instruction &each : *block)
-            if (auto *declaration = llvm::dyn_cast<llvm::NoAliasScopeDeclInst>(&each))
-              (*repeated)[declaration->getScopeList()->getOperand(0)].push_back(declaration);
-  }
-  for (llvm::MDNode *scopes : {tags.Scope, tags.NoAlias})
-    if (scopes && !repeated->empty())
-      for (const llvm::Metadata *scope : scopes->operands())
-        starts.append(repeated->lookup(scope));
-  return starts;
+rust::Vec<Block> MemoryQueries::blocks_on_cycles() const {
+  rust::Vec<Block> blocks;
+  for (auto component = llvm::scc_begin(&function.F); !component.isAtEnd(); ++component)
+    if (component.hasCycle())
+      llvm::copy(*component, std::back_inserter(blocks));
+  return blocks;
 }
 
-/// Against a call, alias analysis looks at where an atomic operation writes, and forgets that it also orders.
-bool MemoryQueries::has_atomics() const {
-  if (!synchronises)
-    synchronises = llvm::any_of(llvm::instructions(function.F), [](auto &each) { return each.isAtomic(); });
-  return *synchronises;
-}
-
-MaybeValue MemoryQueries::clobber(Value access, bool search, MaybeBlock &join) const {
+MaybeValue MemoryQueries::clobber(Value access, bool search, MaybeBlock &start) const {
   llvm::MemorySSA &graph = function.AM.getResult<llvm::MemorySSAAnalysis>(function.F).getMSSA();
-  llvm::MemoryUseOrDef *start = graph.getMemoryAccess(access.inst());
-  if (!start)
+  llvm::MemoryUseOrDef *own = graph.getMemoryAccess(access.inst());
+  if (!own)
     return nullptr;
-  llvm::MemoryAccess *found;
-  if (!search || (access.maybe<llvm::CallBase>() && has_atomics())) {
-    found = start->getDefiningAccess();
-  } else if (auto *store = access.maybe<llvm::StoreInst>()) {
-    auto location = llvm::MemoryLocation::get(store).getWithoutAATags();
-    found = graph.getWalker()->getClobberingMemoryAccess(start->getDefiningAccess(), location, aliases());
-  } else {
-    found = graph.getWalker()->getClobberingMemoryAccess(start, aliases());
-  }
+  llvm::MemoryAccess *found = own->getDefiningAccess();
+  if (auto *store = access.maybe<llvm::StoreInst>(); search && store)
+    found = graph.getWalker()->getClobberingMemoryAccess(found, llvm::MemoryLocation::get(store).getWithoutAATags(),
+                                                         aliases());
+  else if (search)
+    found = graph.getWalker()->getClobberingMemoryAccess(own, aliases());
+  start = found->getBlock();
   auto *definition = llvm::dyn_cast<llvm::MemoryUseOrDef>(found);
-  llvm::Instruction *writer = definition ? definition->getMemoryInst() : nullptr;
-  llvm::DominatorTree &tree = graph.getDomTree();
-  for (llvm::Instruction *start : scope_starts(access))
-    if (tree.dominates(start, access.inst()) &&
-        (writer ? tree.dominates(writer, start) : tree.dominates(found->getBlock(), start->getParent())))
-      writer = start;
-  if (!writer && !definition)
-    join = found->getBlock();
-  return writer;
+  return definition ? definition->getMemoryInst() : nullptr;
 }
 
-bool MemoryQueries::may_clobber(Value writer, Value reader, Value through) const {
-  if (writer.maybe<llvm::NoAliasScopeDeclInst>())
-    return llvm::is_contained(scope_starts(reader), writer.inst());
-  if (auto *call = reader.maybe<llvm::CallBase>())
-    return writer.inst()->isAtomic() || llvm::isModOrRefSet(aliases().getModRefInfo(writer.inst(), call));
-  auto location = llvm::MemoryLocation::get(reader.as<llvm::LoadInst>());
-  location.Ptr = checked<llvm::Value>(llvm::getLoadStorePointerOperand(through.raw));
+bool MemoryQueries::may_touch_call(Value writer, Value call) const {
+  return llvm::isModOrRefSet(aliases().getModRefInfo(writer.inst(), call.as<llvm::CallBase>()));
+}
+
+bool MemoryQueries::may_modify_load(Value writer, Value load, Value address) const {
+  auto location = llvm::MemoryLocation::get(load.as<llvm::LoadInst>()).getWithNewPtr(address.raw);
   return llvm::isModSet(aliases().getModRefInfo(writer.inst(), location));
 }
 

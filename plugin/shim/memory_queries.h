@@ -12,20 +12,16 @@ class MemoryQueries {
   const Function &function;
   mutable std::unique_ptr<llvm::BatchAAResults> batch;
   mutable size_t queries = 0;
-  /// By alias scope, its declarations that lie on a cycle.
-  using Declarations = llvm::DenseMap<const llvm::Metadata *, llvm::SmallVector<llvm::Instruction *, 1>>;
-  mutable std::optional<Declarations> repeated;
-  mutable std::optional<bool> synchronises;
-  bool has_atomics() const;
   llvm::BatchAAResults &aliases() const;
-  llvm::SmallVector<llvm::Instruction *, 2> scope_starts(Value access) const;
 
 public:
   explicit MemoryQueries(const Function &function);
   ~MemoryQueries();
 
-  MaybeValue clobber(Value access, bool search, MaybeBlock &join) const;
-  bool may_clobber(Value writer, Value reader, Value through) const;
+  rust::Vec<Block> blocks_on_cycles() const;
+  MaybeValue clobber(Value access, bool search, MaybeBlock &start) const;
+  bool may_touch_call(Value writer, Value call) const;
+  bool may_modify_load(Value writer, Value load, Value address) const;
   bool reads_same_location(Value a, Value b) const;
 };
 

@@ -2,7 +2,6 @@
 #include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/GetElementPtrTypeIterator.h"
-#include "llvm/IR/InlineAsm.h"
 #include "llvm/TargetParser/Triple.h"
 
 namespace semel {
@@ -14,11 +13,6 @@ rust::String architecture(const Function &function) {
 }
 
 bool targets_windows(const Function &function) { return triple(function).isOSWindows(); }
-
-bool keeps_frame_pointer(const Function &function) {
-  llvm::StringRef kind = function.F.getFnAttribute("frame-pointer").getValueAsString();
-  return !kind.empty() && kind != "none";
-}
 
 uint32_t register_parts(const Function &function, Type type) { return function.target().getNumberOfParts(type.raw); }
 
@@ -39,13 +33,13 @@ bool may_be_undef(Value value) { return !llvm::isGuaranteedNotToBeUndef(value.ra
 
 static llvm::gep_type_iterator step_of(Value address, size_t operand) {
   auto step = llvm::gep_type_begin(address.as<llvm::GetElementPtrInst>());
-  std::advance(step, bounded(operand - 1, address.operand_count() - 1));
+  std::advance(step, bounded(operand - 1, address.inst()->getNumOperands() - 1));
   return step;
 }
 
 int64_t field_offset(const Function &function, Value address, size_t operand) {
   llvm::StructType *record = step_of(address, operand).getStructTypeOrNull();
-  auto *field = address.operand(operand).maybe<llvm::ConstantInt>();
+  auto *field = llvm::dyn_cast<llvm::ConstantInt>(address.inst()->getOperand(operand));
   if (!record || !field || record->isScalableTy())
     return -1;
   return function.layout().getStructLayout(record)->getElementOffset(field->getZExtValue()).getFixedValue();
@@ -57,17 +51,6 @@ uint64_t index_scale(const Function &function, Value address, size_t operand) {
     return 0;
   llvm::TypeSize stride = step.getSequentialElementStride(function.layout());
   return stride.isScalable() ? 0 : stride.getFixedValue();
-}
-
-Value opaque_copy(const Editor &editor, Value value) {
-  auto *type = llvm::FunctionType::get(value->getType(), value->getType(), false);
-  llvm::CallInst *call = editor.builder.CreateCall(llvm::InlineAsm::get(type, "", "=r,0", false), value.raw);
-  call->setDoesNotAccessMemory();
-  call->setDoesNotThrow();
-  call->addFnAttr(llvm::Attribute::WillReturn);
-  if (editor.function.F.hasFnAttribute(llvm::Attribute::StrictFP))
-    call->addFnAttr(llvm::Attribute::StrictFP);
-  return call;
 }
 
 } // namespace semel

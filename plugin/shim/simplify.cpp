@@ -5,7 +5,7 @@
 namespace semel {
 
 MaybeValue simplified(const Function &function, Value instruction, rust::Slice<const Value> operands) {
-  if (operands.size() != instruction.operand_count())
+  if (operands.size() != instruction.inst()->getNumOperands())
     fatal("semel: wrong number of operands");
   llvm::SimplifyQuery query(function.layout(), &function.library(), &function.dominators(), &function.assumptions(),
                             instruction.inst(), /*UseInstrInfo=*/true, /*CanUseUndef=*/false);

@@ -5,10 +5,9 @@
 namespace semel {
 
 MaybeValue simplified(const Function &function, Value instruction, rust::Slice<const Value> operands);
-inline bool is_null_pointer(Value value) { return llvm::isa<llvm::ConstantPointerNull>(value.raw); }
-inline size_t case_count(Value value) { return value.as<llvm::SwitchInst>()->getNumCases(); }
 inline Value case_value(Value value, size_t index) {
-  return (value.as<llvm::SwitchInst>()->case_begin() + bounded(index, case_count(value)))->getCaseValue();
+  auto *choice = value.as<llvm::SwitchInst>();
+  return (choice->case_begin() + bounded(index, choice->getNumCases()))->getCaseValue();
 }
 inline bool has_same_alias_tags(Value a, Value b) { return a.inst()->getAAMetadata() == b.inst()->getAAMetadata(); }
 inline bool has_symmetric_attributes(Value instruction) {

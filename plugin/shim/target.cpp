@@ -49,15 +49,23 @@ bool has_vector_form(const Function &function, Value call, uint32_t lanes) {
                     function.library().isFunctionVectorizable(callee->getName(), llvm::ElementCount::getFixed(lanes)));
 }
 
+static int64_t operation_cost(const Function &function, unsigned opcode, Type type, llvm::Value *right,
+                              uint32_t lanes) {
+  TTI::OperandValueInfo any{}, second = right ? TTI::getOperandInfo(right) : any;
+  return number(function.target().getArithmeticInstrCost(opcode, widened(type.raw, lanes), Throughput, any, second));
+}
+
+static int64_t cast_cost(const Function &function, unsigned opcode, Type from, Type to, uint32_t lanes) {
+  return number(function.target().getCastInstrCost(opcode, widened(to.raw, lanes), widened(from.raw, lanes),
+                                                   TTI::CastContextHint::None, Throughput));
+}
+
 int64_t operation_cost(const Function &function, Opcode opcode, Type type, MaybeValue right, uint32_t lanes) {
-  TTI::OperandValueInfo any{}, second = right.handle.raw ? TTI::getOperandInfo(right.handle.raw) : any;
-  return number(
-      function.target().getArithmeticInstrCost(to_llvm(opcode), widened(type.raw, lanes), Throughput, any, second));
+  return operation_cost(function, to_llvm(opcode), type, right.handle.raw, lanes);
 }
 
 int64_t cast_cost(const Function &function, Opcode opcode, Type from, Type to, uint32_t lanes) {
-  return number(function.target().getCastInstrCost(to_llvm(opcode), widened(to.raw, lanes), widened(from.raw, lanes),
-                                                   TTI::CastContextHint::None, Throughput));
+  return cast_cost(function, to_llvm(opcode), from, to, lanes);
 }
 
 int64_t instruction_cost(const Function &function, Value value, uint32_t lanes) {
@@ -66,16 +74,17 @@ int64_t instruction_cost(const Function &function, Value value, uint32_t lanes) 
   if (lanes == 1)
     return number(target.getInstructionCost(instruction, Throughput));
   if (instruction->isBinaryOp())
-    return operation_cost(function, value.opcode(), value.ty(), instruction->getOperand(1), lanes);
+    return operation_cost(function, instruction->getOpcode(), value->getType(), instruction->getOperand(1), lanes);
   if (instruction->isCast())
-    return cast_cost(function, value.opcode(), value.operand(0).ty(), value.ty(), lanes);
+    return cast_cost(function, instruction->getOpcode(), instruction->getOperand(0)->getType(), value->getType(),
+                     lanes);
   llvm::Type *result = widened(instruction->getType(), lanes);
   if (auto *compare = llvm::dyn_cast<llvm::CmpInst>(instruction))
     return number(target.getCmpSelInstrCost(compare->getOpcode(), widened(compare->getOperand(0)->getType(), lanes),
                                             result, compare->getPredicate(), Throughput));
   if (llvm::isa<llvm::SelectInst>(instruction))
     return number(target.getCmpSelInstrCost(llvm::Instruction::Select, result,
-                                            widened(value.operand(0).ty().raw, lanes),
+                                            widened(instruction->getOperand(0)->getType(), lanes),
                                             llvm::CmpInst::BAD_ICMP_PREDICATE, Throughput));
   auto *call = llvm::dyn_cast<llvm::IntrinsicInst>(instruction);
   if (!call || !llvm::isTriviallyVectorizable(call->getIntrinsicID()) || call->getType()->isStructTy())
@@ -86,6 +95,45 @@ int64_t instruction_cost(const Function &function, Value value, uint32_t lanes) 
   if (parameters.empty() || parameters[0] != result)
     return -1;
   return number(target.getIntrinsicInstrCost({call->getIntrinsicID(), result, parameters}, Throughput));
+}
+
+/// The target is asked about the alignment of one element, in the default address space.
+static llvm::Align element_alignment(const Function &function, Type vector) {
+  return function.layout().getABITypeAlign(checked<llvm::FixedVectorType>(vector.raw)->getElementType());
+}
+
+#if LLVM_VERSION_MAJOR >= 21
+#define SEMEL_ADDRESS_SPACE , 0
+#else
+#define SEMEL_ADDRESS_SPACE
+#endif
+
+bool has_masked_load(const Function &function, Type vector) {
+  return function.target().isLegalMaskedLoad(vector.raw, element_alignment(function, vector) SEMEL_ADDRESS_SPACE);
+}
+
+bool has_masked_store(const Function &function, Type vector) {
+  return function.target().isLegalMaskedStore(vector.raw, element_alignment(function, vector) SEMEL_ADDRESS_SPACE);
+}
+
+bool has_gather(const Function &function, Type vector) {
+  llvm::Align alignment = element_alignment(function, vector);
+  return function.target().isLegalMaskedGather(vector.raw, alignment) &&
+         !function.target().forceScalarizeMaskedGather(checked<llvm::VectorType>(vector.raw), alignment);
+}
+
+bool is_lanewise_intrinsic(Value value) {
+  auto *call = value.maybe<llvm::IntrinsicInst>();
+  return call && llvm::isTriviallyVectorizable(call->getIntrinsicID());
+}
+
+bool stays_scalar(Value value, size_t operand) {
+  auto *call = value.as<llvm::IntrinsicInst>();
+#if LLVM_VERSION_MAJOR >= 20
+  return llvm::isVectorIntrinsicWithScalarOpAtArg(call->getIntrinsicID(), bounded(operand, call->arg_size()), nullptr);
+#else
+  return llvm::isVectorIntrinsicWithScalarOpAtArg(call->getIntrinsicID(), bounded(operand, call->arg_size()));
+#endif
 }
 
 int64_t splice_cost(const Function &function, Type type, uint32_t lanes) {

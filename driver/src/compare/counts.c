@@ -1,4 +1,4 @@
-// Linked into a program that shim/count.cpp has given counters; appends them to the file SEMEL_COUNTS when it ends.
+// Linked into a program that count-operations has given counters; appends them to the file SEMEL_COUNTS when it ends.
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-//! Adds up the counts of IR operations that `shim/count.cpp` and `counts.c` print.
+//! Adds up the counts of IR operations that `bin/semel-opt/count.rs` and `counts.c` print.
 
 use std::collections::BTreeMap;
 

@@ -1,9 +1,11 @@
-//! The function that a pass runs on: its shape, constants, dominators and remarks.
+//! The function that a pass runs on: its shape, dominators and remarks.
 
 use std::fmt::Display;
 
 pub use ffi::{Function, Remark};
+use llvm_sys::core::*;
 
+use super::attributes::{COLD, MINSIZE, OPTSIZE, PRESPLIT_COROUTINE};
 use super::{Block, Value};
 
 #[cxx::bridge(namespace = "semel")]
@@ -33,40 +35,24 @@ mod ffi {
         /// A function with its analyses, which are computed on first use.
         type Function;
 
-        fn name(self: &Function) -> String;
         fn as_value(self: &Function) -> Value;
-        fn entry(self: &Function) -> Block;
-        /// In layout order, unreachable ones included.
-        fn blocks(self: &Function) -> Vec<Block>;
         /// The reachable blocks.
         fn reverse_postorder(self: &Function) -> Vec<Block>;
-        fn arguments(self: &Function) -> Vec<Value>;
         /// Counts the instructions, debug markers aside.
         fn size(self: &Function) -> usize;
-        fn has_attribute(self: &Function, name: &str) -> bool;
-        /// `optsize`, `minsize` or `cold`.
-        fn wants_small_code(self: &Function) -> bool;
-        /// The function wants small code, or a profile says that the block is cold.
-        fn is_cold(self: &Function, block: Block) -> bool;
+        fn is_cold_in_profile(self: &Function, block: Block) -> bool;
         /// Executions for each call, from the profile or estimated.
         fn frequency(self: &Function, block: Block) -> f64;
         /// Calls `setjmp` or its like, so control may take edges that the graph lacks.
         fn calls_returns_twice(self: &Function) -> bool;
-        /// A coroutine that has not been split, and so may change thread at a suspension.
-        fn is_coroutine(self: &Function) -> bool;
         fn is_editing(self: &Function) -> bool;
+        fn begin_edit(self: &Function);
+        fn end_edit(self: &Function, changed_cfg: bool);
 
-        fn integer_type(self: &Function, bits: u32) -> Type;
-        fn pointer_type(self: &Function) -> Type;
         /// The integer type of offsets from a pointer in the default address space.
         fn index_type(self: &Function) -> Type;
         /// The bytes that a store writes; the least for a scalable type.
         fn size_of(self: &Function, ty: Type) -> u64;
-        /// Sign-extends or truncates `value` to the type.
-        fn integer(self: &Function, ty: Type, value: i64) -> Value;
-        fn real(self: &Function, ty: Type, value: f64) -> Value;
-        fn zero(self: &Function, ty: Type) -> Value;
-        fn poison(self: &Function, ty: Type) -> Value;
 
         fn is_reachable(self: &Function, block: Block) -> bool;
         /// A block dominates itself.
@@ -80,6 +66,8 @@ mod ffi {
         fn always_continues(self: &Function, instruction: Value) -> bool;
         /// Never `undef` or `poison`.
         fn is_well_defined(self: &Function, value: Value) -> bool;
+        /// A load of the type from `address`, with that alignment, cannot trap just before the instruction `before`.
+        fn is_readable(self: &Function, address: Value, ty: Type, alignment: u64, before: Value) -> bool;
 
         fn wants_remarks(self: &Function) -> bool;
         fn emit(self: &Function, remark: &Remark);
@@ -89,12 +77,48 @@ mod ffi {
 }
 
 /// Ends the host through LLVM's error handler, without a crash report.
+#[cold]
 pub(super) fn fatal(message: &str) -> ! {
     ffi::fatal(message);
     std::process::abort()
 }
 
+// SAFETY of the calls of LLVM here: each is given a function that has a body, or one of its blocks or arguments.
 impl Function {
+    pub fn name(&self) -> String {
+        self.as_value().name()
+    }
+
+    pub fn entry(&self) -> Block {
+        Block::new(unsafe { LLVMGetEntryBasicBlock(self.as_value().raw()) })
+    }
+
+    /// In layout order, unreachable ones included.
+    pub fn blocks(&self) -> Vec<Block> {
+        let next = |block: &Block| Block::from_raw(unsafe { LLVMGetNextBasicBlock(block.raw()) });
+        std::iter::successors(Some(self.entry()), next).collect()
+    }
+
+    pub fn arguments(&self) -> Vec<Value> {
+        let function = self.as_value().raw();
+        unsafe { (0..LLVMCountParams(function)).map(|index| Value::new(LLVMGetParam(function, index))).collect() }
+    }
+
+    /// `optsize`, `minsize` or `cold`.
+    pub fn wants_small_code(&self) -> bool {
+        [&OPTSIZE, &MINSIZE, &COLD].into_iter().any(|attribute| attribute.is_on_function(self.as_value()))
+    }
+
+    /// The function wants small code, or a profile says that the block is cold.
+    pub fn is_cold(&self, block: Block) -> bool {
+        self.wants_small_code() || self.is_cold_in_profile(block)
+    }
+
+    /// A coroutine that has not been split, and so may change thread at a suspension.
+    pub fn is_coroutine(&self) -> bool {
+        PRESPLIT_COROUTINE.is_on_function(self.as_value())
+    }
+
     pub fn immediate_dominator(&self, block: Block) -> Option<Block> {
         self.raw_immediate_dominator(block).0
     }

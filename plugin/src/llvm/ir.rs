@@ -1,9 +1,12 @@
-//! Handles on values, blocks and types, and what can be asked of them without an analysis.
+//! Handles on values, blocks and types, and the queries of them that only C++ offers.
 
 use std::fmt;
 use std::ops::{BitAnd, BitOr};
 
 pub use ffi::Opcode;
+use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMTypeRef, LLVMValueRef};
+
+use super::function::fatal;
 
 /// Declares a copyable handle that is one pointer in C++ too, and names its nullable form there.
 macro_rules! handle {
@@ -65,172 +68,68 @@ mod ffi {
         type Type = super::Type;
         type Value = super::Value;
         type Block = super::Block;
-        type MaybeValue = crate::llvm::Maybe<super::Value>;
-        type MaybeBlock = crate::llvm::Maybe<super::Block>;
 
-        /// A scalar integer; `is_float` and `is_pointer` are about scalars too.
-        fn is_integer(self: &Type) -> bool;
-        fn is_float(self: &Type) -> bool;
-        fn is_pointer(self: &Type) -> bool;
-        /// A pointer in the default address space.
-        fn is_plain_pointer(self: &Type) -> bool;
-        fn is_vector(self: &Type) -> bool;
         fn is_scalable(self: &Type) -> bool;
-        fn is_void(self: &Type) -> bool;
-        /// A token, or a target's type that is as unfit for a phi.
-        fn is_token(self: &Type) -> bool;
-        /// The element of a vector, or the type itself.
-        fn scalar(self: &Type) -> Type;
-        /// The width of a number or of a vector's element; zero for pointers and aggregates.
-        fn bits(self: &Type) -> u32;
-        /// The scalar integer type of that width.
-        fn with_bits(self: &Type, bits: u32) -> Type;
-        fn text(self: &Type) -> String;
 
-        fn instructions(self: &Block) -> Vec<Value>;
-        fn phis(self: &Block) -> Vec<Value>;
-        fn terminator(self: &Block) -> Value;
-        fn raw_insertion_point(self: &Block) -> MaybeValue;
-        /// One entry for each edge, so a block may appear twice; the same goes for `predecessors`.
-        fn successors(self: &Block) -> Vec<Block>;
-        fn predecessors(self: &Block) -> Vec<Block>;
-        fn has_one_predecessor(self: &Block) -> bool;
-        fn is_landing_pad(self: &Block) -> bool;
-        fn has_address_taken(self: &Block) -> bool;
-
-        fn ty(self: &Value) -> Type;
-        fn text(self: &Value) -> String;
-        fn name(self: &Value) -> String;
-        fn is_constant(self: &Value) -> bool;
-        fn is_argument(self: &Value) -> bool;
-        /// `undef` or `poison`.
-        fn is_undef(self: &Value) -> bool;
-        fn is_poison(self: &Value) -> bool;
-        fn raw_integer(self: &Value, out: &mut i64) -> bool;
-        fn raw_float(self: &Value, out: &mut f64) -> bool;
-        /// One entry for each use by an instruction. Empty for constants.
-        fn users(self: &Value) -> Vec<Value>;
-        fn is_unused(self: &Value) -> bool;
-        fn has_one_use(self: &Value) -> bool;
-
-        fn opcode(self: &Value) -> Opcode;
         fn opcode_name(self: &Value) -> String;
-        fn raw_block(self: &Value) -> MaybeBlock;
-        fn raw_next(self: &Value) -> MaybeValue;
-        /// Zero for anything but an instruction. The last operand of a call is its callee.
-        fn operand_count(self: &Value) -> usize;
-        fn operand(self: &Value, index: usize) -> Value;
-        fn incoming_block(self: &Value, index: usize) -> Block;
-        /// For a conditional branch, successor 0 is taken on true.
-        fn successor(self: &Value, index: usize) -> Block;
-        fn raw_predicate(self: &Value) -> u32;
-        fn raw_flags(self: &Value) -> u32;
         /// The first two operands may be swapped.
         fn is_commutative(self: &Value) -> bool;
-        fn is_terminator(self: &Value) -> bool;
         /// Equal but for operands, poison flags, metadata and alignment.
         fn is_same_operation(self: &Value, other: Value) -> bool;
         /// Earlier in the same block.
         fn comes_before(self: &Value, other: Value) -> bool;
-
         fn may_read_memory(self: &Value) -> bool;
         fn may_write_memory(self: &Value) -> bool;
         /// May write, unwind or not return.
         fn has_side_effects(self: &Value) -> bool;
-        /// A load or a store that is neither volatile nor atomic.
-        fn is_simple_access(self: &Value) -> bool;
-        fn raw_address(self: &Value) -> MaybeValue;
-        fn alignment(self: &Value) -> u64;
         /// An intrinsic that states a fact and computes nothing: assumptions, lifetimes, alias scopes.
         fn is_marker(self: &Value) -> bool;
         /// There only for debuggers and profilers, and so must not sway any decision.
         fn is_debug_marker(self: &Value) -> bool;
-
-        fn raw_callee(self: &Value) -> MaybeValue;
         /// The name of a called intrinsic without its types, such as `llvm.smax`; otherwise empty.
         fn intrinsic(self: &Value) -> &'static str;
-        fn argument_count(self: &Value) -> usize;
-        /// A call whose meaning depends on where it stands: convergent, inline assembly, `strictfp`, with bundles,
-        /// `musttail`, `nomerge`, `noduplicate`, `returns_twice`, or a thread-local's address.
-        fn is_special_call(self: &Value) -> bool;
-        /// Its block may be copied onto another path.
-        fn can_be_duplicated(self: &Value) -> bool;
-        /// The source line, or zero.
-        fn line(self: &Value) -> u32;
     }
 
     impl Vec<Value> {}
     impl Vec<Block> {}
 }
 
-impl Value {
-    /// The block of an instruction that has not been erased.
-    pub fn block(self) -> Option<Block> {
-        self.raw_block().0
-    }
+/// Converts between a handle and the pointer of LLVM's C interface.
+macro_rules! pointer {
+    ($($name:ident = $raw:ty),*) => {$(
+        impl $name {
+            pub(super) fn raw(self) -> $raw {
+                self.0.as_ptr().cast()
+            }
 
-    /// The next instruction in its block.
-    pub fn next(self) -> Option<Value> {
-        self.raw_next().0
-    }
+            pub(super) fn from_raw(raw: $raw) -> Option<Self> {
+                std::ptr::NonNull::new(raw.cast()).map(Self)
+            }
 
-    pub fn is_instruction(self) -> bool {
-        self.opcode() != Opcode::NotAnInstruction
-    }
+            pub(super) fn new(raw: $raw) -> Self {
+                Self::from_raw(raw).unwrap_or_else(|| fatal(concat!("semel: LLVM has no such ", stringify!($name))))
+            }
+        }
+    )*};
+}
+pointer!(Value = LLVMValueRef, Block = LLVMBasicBlockRef, Type = LLVMTypeRef);
 
-    pub fn operands(self) -> impl DoubleEndedIterator<Item = Value> + ExactSizeIterator + Clone {
-        (0..self.operand_count()).map(move |index| self.operand(index))
-    }
-
-    /// The inputs of a phi.
-    pub fn incoming(self) -> impl Iterator<Item = (Value, Block)> {
-        (0..self.operand_count()).map(move |index| (self.operand(index), self.incoming_block(index)))
-    }
-
-    pub fn incoming_from(self, from: Block) -> Option<Value> {
-        self.incoming().find(|&(_, block)| block == from).map(|(value, _)| value)
-    }
-
-    /// The condition of a conditional branch.
-    pub fn condition(self) -> Option<Value> {
-        (self.opcode() == Opcode::Br && self.operand_count() == 3).then(|| self.operand(0))
-    }
-
-    /// The pointer of a load or a store.
-    pub fn address(self) -> Option<Value> {
-        self.raw_address().0
-    }
-
-    /// The function that a call names directly.
-    pub fn callee(self) -> Option<Value> {
-        self.raw_callee().0
-    }
-
-    /// A scalar integer constant, sign-extended: `i1 true` is -1.
-    pub fn as_integer(self) -> Option<i64> {
-        let mut out = 0;
-        self.raw_integer(&mut out).then_some(out)
-    }
-
-    /// A `float` or `double` constant.
-    pub fn as_float(self) -> Option<f64> {
-        let mut out = 0.0;
-        self.raw_float(&mut out).then_some(out)
-    }
-
-    pub fn predicate(self) -> Predicate {
-        Predicate(self.raw_predicate())
-    }
-
-    pub fn flags(self) -> Flags {
-        Flags(self.raw_flags())
-    }
+/// # Safety
+/// `start` is valid for `length` bytes, if there are any.
+pub(super) unsafe fn owned(start: *const std::ffi::c_char, length: usize) -> String {
+    // SAFETY: the caller's promise.
+    let bytes = if length == 0 { &[] } else { unsafe { std::slice::from_raw_parts(start.cast(), length) } };
+    String::from_utf8_lossy(bytes).into_owned()
 }
 
-impl Block {
-    /// The first instruction before which ordinary code may go; a `catchswitch` block has none.
-    pub fn insertion_point(self) -> Option<Value> {
-        self.raw_insertion_point().0
+/// # Safety
+/// `message` is a string that LLVM has left for its caller to free.
+pub(super) unsafe fn taken(message: *mut std::ffi::c_char) -> String {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let text = std::ffi::CStr::from_ptr(message).to_string_lossy().into_owned();
+        llvm_sys::core::LLVMDisposeMessage(message);
+        text
     }
 }
 
@@ -353,15 +252,5 @@ impl Predicate {
             34..=37 => 71 - self.0,
             _ => 79 - self.0,
         })
-    }
-}
-
-impl Value {
-    pub(super) fn raw(self) -> llvm_sys::prelude::LLVMValueRef {
-        self.0.as_ptr().cast()
-    }
-
-    pub(super) fn from_raw(raw: llvm_sys::prelude::LLVMValueRef) -> Option<Self> {
-        std::ptr::NonNull::new(raw.cast()).map(Self)
     }
 }

@@ -7,7 +7,7 @@ use super::function::fatal;
 use super::{Editor, Value};
 
 /// A node, or a string or a constant in one. Equal ones have equal handles.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Metadata(Value);
 
 pub(super) fn context_of(value: Value) -> LLVMContextRef {
@@ -48,18 +48,28 @@ impl Metadata {
         !unsafe { LLVMIsAMDNode(self.0.raw()) }.is_null()
     }
 
-    /// None if this is no node, or has no such operand.
-    pub fn operand(self, index: usize) -> Option<Self> {
+    /// What an intrinsic's argument of type `metadata` holds.
+    pub(super) fn passed_as(argument: Value) -> Self {
+        argument.require(argument.is_a(LLVMIsAMDNode), "a node of metadata");
+        Self(argument)
+    }
+
+    /// Empty if this is no node.
+    pub(super) fn operands(self) -> Vec<Option<Self>> {
         if !self.is_node() {
-            return None;
+            return Vec::new();
         }
         // SAFETY: this is a node, and there is room for all its operands.
-        let operands = unsafe {
+        unsafe {
             let mut operands = vec![std::ptr::null_mut(); LLVMGetMDNodeNumOperands(self.0.raw()) as usize];
             LLVMGetMDNodeOperands(self.0.raw(), operands.as_mut_ptr());
-            operands
-        };
-        Self::wrap(*operands.get(index)?)
+            operands.into_iter().map(Self::wrap).collect()
+        }
+    }
+
+    /// None if this is no node, or has no such operand.
+    pub fn operand(self, index: usize) -> Option<Self> {
+        *self.operands().get(index)?
     }
 
     pub fn as_text(self) -> Option<String> {
@@ -102,6 +112,18 @@ impl Value {
         let (instruction, kind) = slot(self, kind);
         // SAFETY: `slot` has checked that this is an instruction.
         Metadata::wrap(unsafe { LLVMGetMetadata(instruction, kind) })
+    }
+
+    /// The list of the alias scopes that the instruction is in, and the list of those that it stays out of.
+    pub(super) fn alias_scopes(self) -> impl Iterator<Item = Metadata> {
+        // LLVM's bitcode fixes these numbers, and this is asked too often to look them up.
+        const ALIAS_SCOPE: u32 = 7;
+        const NOALIAS: u32 = 8;
+        self.require(self.is_instruction(), "an instruction");
+        // SAFETY: an instruction.
+        [ALIAS_SCOPE, NOALIAS]
+            .into_iter()
+            .filter_map(move |kind| Metadata::wrap(unsafe { LLVMGetMetadata(self.raw(), kind) }))
     }
 
     /// The source file of an instruction that has a location.

@@ -1,6 +1,7 @@
-//! The wrapper over the C++ shim. All `unsafe` lives here.
+//! The wrapper over LLVM. All `unsafe` lives here.
 //!
-//! Each file is one `cxx` bridge, checked against the header of the same name in `shim/`. The rules for handles:
+//! inkwell and llvm-sys do what LLVM's C interface can. For the rest a file has a `cxx` bridge, which is checked against
+//! its header in `shim/`. The rules for handles:
 //!
 //! - A query on the wrong kind of value is a fatal error, not undefined behaviour.
 //! - [`Value`], [`Block`] and [`Type`] last until the pass ends, even once erased. The few operations that let LLVM
@@ -9,7 +10,12 @@
 //! - Handles hash by address and have no order. Iterate over them with [`crate::OrderedMap`].
 
 mod access;
+mod attributes;
+mod blocks;
+mod builder;
+mod call_builder;
 mod calls;
+mod constants;
 mod editor;
 mod evolution;
 mod function;
@@ -24,6 +30,11 @@ mod registration;
 pub mod simplify;
 pub mod ssa;
 mod target;
+#[cfg(test)]
+mod tests;
+mod types;
+mod values;
+mod vectors;
 
 pub use access::Object;
 pub use calls::Routine;

@@ -8,7 +8,7 @@ use llvm_sys::prelude::LLVMModuleRef;
 use super::{Function, Value};
 
 impl Function {
-    fn raw_module(&self) -> LLVMModuleRef {
+    pub(super) fn raw_module(&self) -> LLVMModuleRef {
         // SAFETY: a function is a global value.
         unsafe { LLVMGetGlobalParent(self.as_value().raw()) }
     }

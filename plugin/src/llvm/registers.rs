@@ -1,6 +1,6 @@
 //! What the calling convention and the back end do with registers and addresses.
 
-use super::{Editor, Function, Type, Value};
+use super::{Function, Type, Value};
 
 #[cxx::bridge(namespace = "semel")]
 mod ffi {
@@ -9,18 +9,15 @@ mod ffi {
         type Type = crate::llvm::Type;
         type Value = crate::llvm::Value;
         type Function = crate::llvm::Function;
-        type Editor = crate::llvm::Editor;
 
         fn architecture(function: &Function) -> String;
         fn targets_windows(function: &Function) -> bool;
-        fn keeps_frame_pointer(function: &Function) -> bool;
         fn register_parts(function: &Function, ty: Type) -> u32;
         fn becomes_call(function: &Function, instruction: Value) -> bool;
         fn is_frame_address(value: Value) -> bool;
         fn may_be_undef(value: Value) -> bool;
         fn field_offset(function: &Function, address: Value, operand: usize) -> i64;
         fn index_scale(function: &Function, address: Value, operand: usize) -> u64;
-        fn opaque_copy(editor: &Editor, value: Value) -> Value;
     }
 }
 
@@ -41,13 +38,6 @@ impl Value {
     }
 }
 
-impl Editor {
-    /// A value in a general register, passed through an empty `asm` so that no optimiser knows it again.
-    pub fn opaque_copy(&self, value: Value) -> Value {
-        ffi::opaque_copy(self, value)
-    }
-}
-
 impl Lowering<'_> {
     /// LLVM's name for it, such as `x86_64`.
     pub fn architecture(self) -> String {
@@ -59,7 +49,7 @@ impl Lowering<'_> {
     }
 
     pub fn keeps_frame_pointer(self) -> bool {
-        ffi::keeps_frame_pointer(self.0)
+        self.0.attribute_text("frame-pointer").is_some_and(|kind| !kind.is_empty() && kind != "none")
     }
 
     /// The registers into which a number or a vector is split; zero where the target cannot say.

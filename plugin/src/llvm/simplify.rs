@@ -1,6 +1,6 @@
 //! Constant folding and algebraic identities, and making one instruction fit to stand for another.
 
-use super::{Block, Editor, Function, Value};
+use super::{Block, Editor, Function, Opcode, Value};
 
 #[cxx::bridge(namespace = "semel")]
 mod ffi {
@@ -12,8 +12,6 @@ mod ffi {
         type Editor = crate::llvm::Editor;
 
         fn simplified(function: &Function, instruction: Value, operands: &[Value]) -> MaybeValue;
-        fn is_null_pointer(value: Value) -> bool;
-        fn case_count(terminator: Value) -> usize;
         fn case_value(terminator: Value, index: usize) -> Value;
         fn has_same_alias_tags(a: Value, b: Value) -> bool;
         fn has_symmetric_attributes(instruction: Value) -> bool;
@@ -31,10 +29,6 @@ impl Function {
 }
 
 impl Value {
-    pub fn is_null_pointer(self) -> bool {
-        ffi::is_null_pointer(self)
-    }
-
     /// Two accesses claim the same type and the same alias scopes.
     pub fn has_same_alias_tags(self, other: Value) -> bool {
         ffi::has_same_alias_tags(self, other)
@@ -47,7 +41,8 @@ impl Value {
 
     /// The cases of a switch, whose successor 0 is its default.
     pub fn cases(self) -> impl Iterator<Item = (Value, Block)> {
-        (0..ffi::case_count(self)).map(move |index| (ffi::case_value(self, index), self.successor(index + 1)))
+        self.require(self.opcode() == Opcode::Switch, "a switch");
+        (0..self.successor_count() - 1).map(move |index| (ffi::case_value(self, index), self.successor(index + 1)))
     }
 }
 

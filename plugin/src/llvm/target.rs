@@ -21,6 +21,11 @@ mod ffi {
         fn instruction_cost(function: &Function, instruction: Value, lanes: u32) -> i64;
         fn operation_cost(function: &Function, opcode: Opcode, ty: Type, right: MaybeValue, lanes: u32) -> i64;
         fn cast_cost(function: &Function, opcode: Opcode, from: Type, to: Type, lanes: u32) -> i64;
+        fn has_masked_load(function: &Function, vector: Type) -> bool;
+        fn has_masked_store(function: &Function, vector: Type) -> bool;
+        fn has_gather(function: &Function, vector: Type) -> bool;
+        fn is_lanewise_intrinsic(value: Value) -> bool;
+        fn stays_scalar(call: Value, operand: usize) -> bool;
         fn splice_cost(function: &Function, ty: Type, lanes: u32) -> i64;
         fn edge_frequency(function: &Function, from: Block, to: Block) -> f64;
         fn latency(function: &Function, instruction: Value) -> i64;
@@ -42,6 +47,18 @@ impl Function {
 
     pub fn target(&self) -> Target<'_> {
         Target(self)
+    }
+}
+
+impl Value {
+    /// A call of an intrinsic that, given vectors, does the same to each lane.
+    pub fn is_lanewise_intrinsic(self) -> bool {
+        ffi::is_lanewise_intrinsic(self)
+    }
+
+    /// This argument of a lanewise intrinsic is a scalar in its vector form too, as the exponent of `llvm.powi` is.
+    pub fn stays_scalar(self, operand: usize) -> bool {
+        ffi::stays_scalar(self, operand)
     }
 }
 
@@ -70,6 +87,21 @@ impl Target<'_> {
     /// A vector library has the called function at this width.
     pub fn has_vector_form(self, call: Value, lanes: u32) -> bool {
         ffi::has_vector_form(self.0, call, lanes)
+    }
+
+    /// The target loads chosen lanes of this vector type without a branch for each.
+    pub fn has_masked_load(self, vector: Type) -> bool {
+        ffi::has_masked_load(self.0, vector)
+    }
+
+    /// The target stores chosen lanes of this vector type without a branch for each.
+    pub fn has_masked_store(self, vector: Type) -> bool {
+        ffi::has_masked_store(self.0, vector)
+    }
+
+    /// The target loads this vector type from a vector of addresses, and prefers that to a load for each lane.
+    pub fn has_gather(self, vector: Type) -> bool {
+        ffi::has_gather(self.0, vector)
     }
 
     /// With more than one lane: of arithmetic, casts, comparisons, selects and intrinsics.

@@ -4,8 +4,10 @@
 //! replace the old files only once everything has worked.
 #![no_main]
 
+mod count;
+
 use std::collections::BTreeMap;
-use std::ffi::{CStr, CString, OsStr, c_char, c_int};
+use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_void};
 use std::fs::File;
 use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStrExt;
@@ -15,9 +17,16 @@ use std::sync::Mutex;
 use semel_driver::{output, system};
 
 type Divert = unsafe extern "C" fn(*const c_char, *const c_char) -> *const c_char;
+type Count = unsafe extern "C" fn(*mut c_void) -> *mut c_void;
 
 unsafe extern "C" {
-    fn semel_run_opt(argc: c_int, argv: *mut *mut c_char, register_passes: usize, divert: Divert) -> c_int;
+    fn semel_run_opt(
+        argc: c_int,
+        argv: *mut *mut c_char,
+        register_passes: usize,
+        count: Count,
+        divert: Divert,
+    ) -> c_int;
 }
 
 struct Diverted {
@@ -63,6 +72,6 @@ unsafe extern "C" fn main(argc: c_int, argv: *mut *mut c_char) -> c_int {
         return 1;
     }
     // SAFETY: the arguments are the process's own, and `register` is the address of a function of the expected type.
-    let status = unsafe { semel_run_opt(argc, argv, plugin.register, divert) };
+    let status = unsafe { semel_run_opt(argc, argv, plugin.register, count::count_operations, divert) };
     if status != 0 { status } else { semel_driver::finish("semel-opt", write_outputs()).into() }
 }
