@@ -13,10 +13,11 @@ from .catalogue import CAMPAIGNS
 
 
 def arguments() -> argparse.Namespace:
-    helps = {name: each.help for name, each in CAMPAIGNS.items()} | {"plant": "see that planted faults are caught"}
+    helps = {name: each.help for name, each in CAMPAIGNS.items()}
+    helps |= {"plant": "see that planted faults are caught", "plant-check": "see only that they still compile"}
     parser = argparse.ArgumentParser(
         prog="python3 -m fuzz", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter,
-        epilog="campaigns:\n" + "\n".join(f"  {name:13}{text}" for name, text in helps.items()))
+        epilog="campaigns:\n" + "\n".join(f"  {name:14}{text}" for name, text in helps.items()))
     parser.add_argument("campaigns", nargs="+", choices=helps, metavar="CAMPAIGN")
     parser.add_argument("--first", type=int, default=0, help="the number of the first case")
     parser.add_argument("--count", type=int, help="how many cases; default: a full run")
@@ -27,7 +28,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--work", type=Path, default=host.target() / "fuzz", help="where the files of a fault stay")
     parser.add_argument("--no-reduce", action="store_true", help="leave a failing input as it is")
     given = parser.parse_args()
-    if not given.plugin.is_file():
+    if set(given.campaigns) & set(CAMPAIGNS) and not given.plugin.is_file():
         parser.error(f"there is no plugin at {given.plugin}; run `make build`")
     if given.first < 0 or given.jobs < 1 or given.count is not None and given.count < 1:
         parser.error("--count and --jobs must be at least 1, and --first at least 0")
@@ -39,6 +40,8 @@ def passes(name: str, given: argparse.Namespace) -> bool:
     work.mkdir(parents=True, exist_ok=True)
     if name == "plant":
         return plant.all_are_caught(work, given.first, given.count)
+    if name == "plant-check":
+        return plant.all_compile(work)
     campaign = CAMPAIGNS[name]
     numbers = campaign.quick if given.quick else campaign.numbers(given.first, given.count)
     if not numbers:

@@ -7,6 +7,8 @@ from pathlib import Path
 from . import corpus, generated, invariance, scaling, torture, validity
 from .campaign import Case
 from .nests import check as nests
+from .speed import check as speed
+from .surroundings import check as surroundings
 
 
 @dataclass
@@ -31,6 +33,8 @@ class Campaign:
 CAMPAIGNS = {
     "nests": Campaign("loop nests in C and Fortran, 40 to a case", nests.case, 520, tuple(range(10)),
                       prepare=nests.prepare),
+    "surroundings": Campaign("small nests amid moving pointers, threads, traps and recursion, about 40 to a case",
+                             surroundings.case, 286, (0, 1, 2, 3), prepare=surroundings.prepare),
     "graphs": Campaign("control-flow graphs, 200 to a case", generated.graph_case, 20, (0,)),
     "arithmetic": Campaign("sums, products and counters, 40 to a case", generated.arithmetic_case, 24, (0, 1)),
     "csmith": Campaign("Csmith programs, 20 to a case", generated.csmith_case, 110, (0, 1)),
@@ -40,6 +44,8 @@ CAMPAIGNS = {
                         2 * len(invariance.TARGETS), (0, 1, 7, 10)),
     "scaling": Campaign("time and memory on huge functions", scaling.case, lambda: len(scaling.SHAPES),
                         must_fire=False, is_timed=True),
+    "speed": Campaign("nests timed with and without the plugin, 40 to a case", speed.case, 75, is_timed=True,
+                      prepare=speed.prepare),
     "programs": Campaign("SQLite, BLAS, MINPACK, bzip2 and muparser", corpus.case, lambda: len(corpus.PROGRAMS)),
     "torture": Campaign("GCC's torture tests", torture.case, lambda: len(torture.programs())),
     "regressions": Campaign("the inputs of LLVM's regression tests", validity.regression_case,

@@ -39,6 +39,10 @@ def llvm_config(option: str) -> str:
     return subprocess.check_output([tool, option], text=True).strip()
 
 
+def major() -> int:
+    return int(llvm_config("--version").split(".")[0])
+
+
 def tool(name: str) -> Path:
     path = Path(llvm_config("--bindir"), name)
     return path.with_name("flang-new") if name == "flang" and not path.exists() else path
@@ -153,6 +157,12 @@ def run(command: list[Word], seconds: int = 120, cwd: Path | None = None, stdin:
 
 def must(command: list[Word], seconds: int = 120, cwd: Path | None = None, stdin: bytes = b"") -> bytes:
     return run(command, seconds, cwd, stdin).checked().output
+
+
+@functools.cache
+def can_check() -> bool:
+    """A plugin of the first release has no `esr<check>`."""
+    return run([*opt("semel-esr<check>"), "-disable-output"]).is_clean
 
 
 def front_end(source: Path, output: Path, *flags: Word) -> Path:

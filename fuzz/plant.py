@@ -15,25 +15,37 @@ FAULTS = Path(__file__).with_name("faults.toml")
 SOURCES = ("Cargo.toml", "Cargo.lock", "plugin", "driver")
 
 
-def build(faults: list[dict[str, str]], work: Path) -> Path:
-    """In a copy of the sources, with little optimisation."""
+def listed() -> list[dict[str, str]]:
+    return list(tomllib.loads(FAULTS.read_text())["fault"])
+
+
+def planted_tree(work: Path) -> Path:
+    """A copy of the sources with every fault in it."""
     tree = work / "tree"
     shutil.rmtree(tree, ignore_errors=True)
     shutil.copytree(host.ROOT, tree, ignore=lambda at, names: set(names) - set(SOURCES) if at == str(host.ROOT) else ())
-    for number, fault in enumerate(faults):
-        path = tree / "plugin/src" / fault["file"]
-        text, is_on = path.read_text(), f'std::env::var("{SWITCH}").is_ok_and(|each| each == "{number}")'
-        if text.count(fault["old"]) != 1:
-            raise host.Failed(f"faults.toml: '{fault['old']}' must occur exactly once in {fault['file']}")
-        path.write_text(text.replace(fault["old"], fault["new"].replace("PLANTED", is_on)))
-        # So that cargo builds again only after a change.
-        changed = max(each.stat().st_mtime for each in (FAULTS, host.ROOT / path.relative_to(tree)))
-        os.utime(path, (changed, changed))
-    settings = {"CARGO_TARGET_DIR": str(work / "target"), "CARGO_PROFILE_RELEASE_OPT_LEVEL": "1"}
-    command = ["cargo", "build", "--quiet", "--release", "--package", "semel-plugin"]
+    texts = {path: path.read_text() for path in (tree / "plugin/src").rglob("*.rs")}
+    for number, fault in enumerate(listed()):
+        places = [path for path, text in texts.items() for _ in range(text.count(fault["old"]))]
+        if len(places) != 1:
+            raise host.Failed(f"faults.toml: '{fault['old']}' occurs {len(places)} times in plugin/src, not once")
+        path, is_on = places[0], f'std::env::var("{SWITCH}").is_ok_and(|each| each == "{number}")'
+        texts[path] = texts[path].replace(fault["old"], fault["new"].replace("PLANTED", is_on))
+        path.write_text(texts[path])
+    return tree
+
+
+def cargo(action: str, tree: Path, **settings: str) -> None:
+    command = ["cargo", action, "--quiet", "--release", "--package", "semel-plugin"]
     if subprocess.run(command, cwd=tree, env=os.environ | settings).returncode:
         raise host.Failed("the plugin does not build with the faults of faults.toml")
-    return work / "target/release/libsemel.so"
+
+
+def all_compile(work: Path) -> bool:
+    """Shares the dependencies and the shim of the usual build, whose library `cargo check` leaves alone."""
+    cargo("check", planted_tree(work), CARGO_TARGET_DIR=str(host.target()))
+    print(f"all {len(listed())} planted faults compile")
+    return True
 
 
 def first_failure(name: str, work: Path) -> int | None:
@@ -52,8 +64,10 @@ def first_failure(name: str, work: Path) -> int | None:
 
 
 def all_are_caught(work: Path, first: int, count: int | None) -> bool:
-    faults = tomllib.loads(FAULTS.read_text())["fault"]
-    os.environ.update(SEMEL_PLUGIN=str(build(faults, work)), SEMEL_FUZZ_NO_REDUCE="1")
+    faults = listed()
+    cargo("build", planted_tree(work), CARGO_TARGET_DIR=str(work / "target"), CARGO_PROFILE_RELEASE_OPT_LEVEL="1",
+          CARGO_INCREMENTAL="1")
+    os.environ.update(SEMEL_PLUGIN=str(work / "target/release/libsemel.so"), SEMEL_FUZZ_NO_REDUCE="1")
     results = []
     for number in range(first, len(faults))[:count]:
         name, os.environ[SWITCH] = faults[number]["campaign"], str(number)

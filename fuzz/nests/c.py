@@ -4,7 +4,7 @@ from .model import ARRAYS, HERE, Loop, Nest, Node, Offset, is_float, plus
 
 TYPES = {
     "i8": "signed char", "u8": "unsigned char", "i16": "short", "u16": "unsigned short", "i32": "int",
-    "u32": "unsigned", "i64": "long", "u64": "unsigned long", "f32": "float", "f64": "double",
+    "u32": "unsigned", "i64": "long", "u64": "unsigned long", "f32": "float", "f64": "double", "b8": "_Bool",
 }
 PRELUDE = """\
 int *__errno_location(void) __attribute__((const));
@@ -115,6 +115,8 @@ class Printer:
                 return f"__builtin_fabs{suffix}({x})" if floats else f"({{ T v = {x}; v < 0 ? -v : v; }})"
             case "round":
                 return f"__builtin_rint{suffix}({x})"
+            case "truth":
+                return f"(T){x}"
             case "neg":
                 return f"(-{x})"
             case "square":

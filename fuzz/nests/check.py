@@ -18,6 +18,7 @@ NESTS_IN_UNIT = 40
 FORTRAN_EVERY = 10
 # The optimising back end costs as much as all the rest, and runs for one unit in so many.
 BACK_END_EVERY = 7
+CHECKED_SHARE = 0.25
 TRACE = "-fsanitize-coverage=func,trace-loads,trace-stores"
 # The runner drops an input on which the reference traps.
 TRAPS = ["-fsanitize=signed-integer-overflow,integer-divide-by-zero,float-cast-overflow", "-fsanitize-trap=all"]
@@ -130,17 +131,19 @@ def prepare(work: Path) -> None:
         host.link(runner(work), "-O2", "-rdynamic", source)
 
 
-def builds(choose: random.Random) -> list[Build]:
-    """The passes alone with no regard to profit, the default pipeline, and at times the pipeline forced."""
+def builds(choose: random.Random, checks: random.Random) -> list[Build]:
+    """The passes alone with no regard to profit, the default pipeline, and at times the pipeline forced. Some check."""
 
     def wild(forced_share: float) -> str:
         parameters = ["force" if choose.random() < forced_share else f"chaos={choose.randrange(1000)}"]
         parameters += choose.choice([[], [], [], [f"stack={choose.choice([1024, 2048, 4096])}"], ["registers=3"]])
+        parameters += ["check"] * (checks.random() < CHECKED_SHARE and host.can_check())
         return ",".join([f"esr<{';'.join(parameters)}>", *(host.FORCED[1:] if choose.random() < 0.4 else ())])
 
     levels = ["-O2", "-O2", "-O3"]
     alone = Build(wild(0.2), first=SIMPLIFIED if choose.random() < 0.7 else choose.choice(PARTLY_SIMPLIFIED))
-    return [alone, Build("", choose.choice(levels)), *[Build(wild(0.5), choose.choice(levels))] * choose.randrange(2)]
+    usual = Build("esr<check>" * (checks.random() < CHECKED_SHARE and host.can_check()), choose.choice(levels))
+    return [alone, usual, *[Build(wild(0.5), choose.choice(levels))] * choose.randrange(2)]
 
 
 def flags_for(choose: random.Random, is_fortran: bool) -> tuple[list[str], bool]:
@@ -202,7 +205,7 @@ def case(number: int, folder: Path, tally: Tally) -> None:
     nests = [each for each in nests if each.name not in MISCOMPILED_BY_LLVM]
     unit.write(nests)
     compared = {each.name for each in nests}
-    for build in builds(choose):
+    for build in builds(choose, random.Random(f"checks {number}")):
         try:
             results = unit.compare(build, with_plugin=True)
         except Failed:
@@ -212,6 +215,7 @@ def case(number: int, folder: Path, tally: Tally) -> None:
             if blame(unit, crashing(unit, nests, build), build, tally):
                 return
             raise
+        tally.counts["builds with esr<check>"] += "check" in build.settings
         fired = tally.add_remarks(folder / "remarks.yaml")
         for nest in nests:
             function = f"_QMin_{nest.name}Pwork" if is_fortran else nest.name

@@ -55,7 +55,7 @@ class Loop:
 @dataclass(frozen=True)
 class Nest:
     name: str
-    # Types are i8 to i64, u8 to u64, f32 and f64.
+    # Types are i8 to i64, u8 to u64, f32 and f64; in C, elements may also be b8, which is bool.
     compute: str
     elements: tuple[str, ...]
     # Outermost first.

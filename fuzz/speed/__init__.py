@@ -1,0 +1,1 @@
+"""Generated nests, timed with and without the plugin."""
