@@ -7,6 +7,8 @@ import shutil
 import sys
 from pathlib import Path
 
+from toolchain.process import Failed
+
 from . import host, plant
 from .campaign import run_cases
 from .catalogue import CAMPAIGNS
@@ -45,7 +47,7 @@ def passes(name: str, given: argparse.Namespace) -> bool:
     campaign = CAMPAIGNS[name]
     numbers = campaign.quick if given.quick else campaign.numbers(given.first, given.count)
     if not numbers:
-        raise host.Failed(f"{name} has no such cases")
+        raise Failed(f"{name} has no such cases")
     # With a copy, the plugin can be rebuilt while a long campaign runs.
     os.environ["SEMEL_PLUGIN"] = str(shutil.copy(given.plugin, work / f"libsemel-{os.getpid()}.so"))
     campaign.prepare(work)
@@ -66,7 +68,7 @@ def main() -> None:
         os.environ["SEMEL_FUZZ_NO_REDUCE"] = "1"
     try:
         failed = [name for name in given.campaigns if not passes(name, given)]
-    except (host.Failed, FileNotFoundError) as error:
+    except (Failed, FileNotFoundError) as error:
         sys.exit(f"fuzz: {error}")
     if failed:
         sys.exit(f"fuzz: faults in {', '.join(failed)}")

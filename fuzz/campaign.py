@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from .host import Failed
+from toolchain.process import Failed
 
 REMARK = re.compile(r"^--- !(\w+)\nPass: +(\S+)\nName: +(\S+)\n(?:.*\n)*?Function: +(\S+)\n((?:[A ].*\n)*)", re.M)
 # What semel-esr's remarks say of the ways in which it rewrote a loop.

@@ -6,9 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from toolchain.process import Failed, Word
+
 from . import host
 from .campaign import Tally
-from .host import Failed, Word, must, tool
+from .host import must, tool
 
 SQLITE = "crate:libsqlite3-sys@0.30.1"
 BUILDS = (("-O2", ""), ("-O3", ""), ("-O2", host.ALL_FORCED))

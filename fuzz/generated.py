@@ -4,11 +4,14 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from toolchain.files import ROOT
+from toolchain.process import Failed, Word, quoted
+
 from . import host
 from .campaign import Tally
-from .host import Failed, Word, must, tool
+from .host import must, tool
 
-TOOLS = host.ROOT / "lit-tests/tools"
+TOOLS = ROOT / "lit-tests/tools"
 CSMITH_HEADERS = "-I/usr/include/csmith"
 PROGRAMS_IN_UNIT = 20
 GRAPHS_IN_UNIT = 200
@@ -50,11 +53,11 @@ def executables(source: Path, turn: int, folder: Path, tally: Tally, *flags: Wor
         command = [*host.opt(host.pipeline(settings)), "-verify-each", start, "-o", changed]
         must(host.record_remarks(command, remarks))
         if tally.add_remarks(remarks) or settings == host.ALL_FORCED:
-            yield host.quoted(command), host.link(folder / "subject", "-w", changed)
+            yield quoted(command), host.link(folder / "subject", "-w", changed)
     command = [*host.compiler("clang", ("", host.ALL_FORCED, host.ALL_FORCED)[turn % 3]), f"-O{2 + turn // 3 % 2}", raw]
     must(host.record_remarks([*command, "-c", "-o", folder / "subject.o"], remarks))
     tally.add_remarks(remarks)
-    yield host.quoted(command), host.link(folder / "subject", folder / "subject.o")
+    yield quoted(command), host.link(folder / "subject", folder / "subject.o")
 
 
 def csmith_program(seed: int, index: int, folder: Path) -> str:
@@ -104,7 +107,7 @@ def graph_case(number: int, folder: Path, tally: Tally) -> None:
     pipelines = [each for each in host.alone(number)[:-1] if each.startswith(("gvn", "vdcm", "expand"))]
     for settings in [*pipelines, ",".join(pipelines)]:
         opt = host.record_remarks(host.opt("")[:-1], folder / "remarks.yaml")
-        must(["env", f"SEMEL_OPT={host.quoted(opt)}", TOOLS / "random-functions", "same", host.pipeline(settings),
+        must(["env", f"SEMEL_OPT={quoted(opt)}", TOOLS / "random-functions", "same", host.pipeline(settings),
               f"--first={number * GRAPHS_IN_UNIT}", f"--count={GRAPHS_IN_UNIT}"])
         tally.add_remarks(folder / "remarks.yaml")
     tally.counts["functions"] += GRAPHS_IN_UNIT

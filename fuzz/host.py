@@ -3,14 +3,13 @@
 import functools
 import os
 import resource
-import shlex
-import subprocess
-import tempfile
-import threading
-from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+from toolchain import files, process
+from toolchain.files import ROOT
+from toolchain.llvm import Llvm
+from toolchain.process import Result, Word
+
 MEMORY_CAP = 4 << 30
 # The passes in their usual order, each told to ignore profit.
 FORCED = ("esr<force>", "reassoc", "gvn", "vdcm", "expand", "osr<force>", "relief<registers=2>")
@@ -26,26 +25,13 @@ VARIANTS = (
     tuple(f"relief<heuristic={each};registers=3>" for each in range(6)),
 )
 
-Word = str | Path
 
-
-class Failed(Exception):
-    """A command that had to succeed did not."""
-
-
-@functools.cache
-def llvm_config(option: str) -> str:
-    tool = os.environ.get("LLVM_CONFIG") or f"llvm-config-{os.environ.get('LLVM', '22')}"
-    return subprocess.check_output([tool, option], text=True).strip()
-
-
-def major() -> int:
-    return int(llvm_config("--version").split(".")[0])
+def llvm() -> Llvm:
+    return Llvm(os.environ.get("LLVM_CONFIG") or f"llvm-config-{os.environ.get('LLVM', '22')}")
 
 
 def tool(name: str) -> Path:
-    path = Path(llvm_config("--bindir"), name)
-    return path.with_name("flang-new") if name == "flang" and not path.exists() else path
+    return llvm().tool(name)
 
 
 def target() -> Path:
@@ -63,9 +49,9 @@ def reduces() -> bool:
 def third_party(item: str) -> Path:
     """Downloads the item if need be; scripts/get-sources explains its form."""
     folder = Path(os.environ.get("SEMEL_SOURCES") or ROOT / "third-party").resolve()
-    found = folder / item.partition(":")[2].split("@")[0].split("=")[0]
-    if not found.exists() and subprocess.run([ROOT / "scripts/get-sources", folder, item]).returncode:
-        raise Failed(f"cannot download {item}")
+    found = files.package(folder, item)
+    if not found.exists():
+        files.download(folder, item)
     return found
 
 
@@ -102,57 +88,13 @@ def record_remarks(command: list[Word], path: Path) -> list[Word]:
             "-fsave-optimization-record"]
 
 
-def quoted(command: list[Word]) -> str:
-    return shlex.join(map(str, command))
-
-
-@dataclass
-class Result:
-    command: list[Word]
-    status: int
-    output: bytes
-    errors: str
-    seconds: float
-    peak_bytes: int
-
-    @property
-    def is_clean(self) -> bool:
-        """A pass that panics while it decides only warns, and that is a fault too."""
-        return self.status == 0 and "internal error in semel" not in self.errors
-
-    def checked(self) -> "Result":
-        if not self.is_clean:
-            raise Failed(f"{quoted(self.command)}\nended with status {self.status}\n{self.errors[:3000]}")
-        return self
-
-
 def run(command: list[Word], seconds: int = 120, cwd: Path | None = None, stdin: bytes = b"",
         memory: int = MEMORY_CAP) -> Result:
     """The cap is on processor time, so that a busy machine causes no false alarm."""
-    environment = os.environ | {"LLVM_DISABLE_CRASH_REPORT": "1", "LLVM_DISABLE_SYMBOLIZATION": "1"}
-
-    def cap() -> None:
-        for kind, limit in ((resource.RLIMIT_CPU, seconds), (resource.RLIMIT_DATA, memory), (resource.RLIMIT_CORE, 0)):
-            most = resource.getrlimit(kind)[1]
-            resource.setrlimit(kind, (limit if most == resource.RLIM_INFINITY else min(limit, most), most))
-
-    with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        given.write(stdin)
-        given.seek(0)
-        process = subprocess.Popen(command, stdin=given, stdout=output, stderr=errors, cwd=cwd, env=environment,
-                                   preexec_fn=cap)
-        # For a program that hangs without using the processor.
-        watchdog = threading.Timer(60 + 20 * seconds, process.kill)
-        watchdog.daemon = True
-        watchdog.start()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        watchdog.cancel()
-        watchdog.join()
-        output.seek(0)
-        errors.seek(0)
-        return Result(command, process.returncode, output.read(), errors.read().decode(errors="replace"),
-                      usage.ru_utime + usage.ru_stime, usage.ru_maxrss << 10)
+    variables = {"LLVM_DISABLE_CRASH_REPORT": "1", "LLVM_DISABLE_SYMBOLIZATION": "1"}
+    limits = {resource.RLIMIT_CPU: seconds, resource.RLIMIT_DATA: memory, resource.RLIMIT_CORE: 0}
+    # The patience is for a program that hangs without using the processor.
+    return process.run(command, cwd, stdin, variables, 60 + 20 * seconds, limits)
 
 
 def must(command: list[Word], seconds: int = 120, cwd: Path | None = None, stdin: bytes = b"") -> bytes:

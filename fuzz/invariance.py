@@ -3,9 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
+from toolchain.process import Failed, Word, quoted
+
 from . import generated, host
 from .campaign import Tally
-from .host import Failed, Word, must, tool
+from .host import must, tool
 from .nests import c, fortran
 from .nests.invent import invent
 
@@ -55,7 +57,7 @@ def same_case(number: int, folder: Path, tally: Tally) -> None:
 
     emit: list[Word] = [*command, debug, "-c", "-emit-llvm", "-o", "-"]
     if must(emit) != must([*OTHER_HEAP, *emit]):
-        raise Failed(f"{host.quoted(emit)}\ngives different output in two runs")
+        raise Failed(f"{quoted(emit)}\ngives different output in two runs")
     tally.counts["units with the same output twice"] += 1
 
     # Remarks must make no difference either.
@@ -70,7 +72,7 @@ def same_case(number: int, folder: Path, tally: Tally) -> None:
     passes = host.opt(host.pipeline(host.ALL_FORCED))
     outputs = [must([tool("opt"), "-strip-debug", "-S"], stdin=must([*passes, each])) for each in (debug, stripped)]
     if instructions(outputs[0]) != instructions(outputs[1]):
-        raise Failed(f"{host.quoted(passes)}\nmakes different code of {debug} and {stripped}")
+        raise Failed(f"{quoted(passes)}\nmakes different code of {debug} and {stripped}")
     tally.counts["units in which -g changes what LLVM's own passes do"] += 1
 
 

@@ -6,6 +6,9 @@ import subprocess
 import tomllib
 from pathlib import Path
 
+from toolchain.files import ROOT
+from toolchain.process import Failed
+
 from . import host
 from .campaign import attempt
 from .catalogue import CAMPAIGNS
@@ -23,12 +26,12 @@ def planted_tree(work: Path) -> Path:
     """A copy of the sources with every fault in it."""
     tree = work / "tree"
     shutil.rmtree(tree, ignore_errors=True)
-    shutil.copytree(host.ROOT, tree, ignore=lambda at, names: set(names) - set(SOURCES) if at == str(host.ROOT) else ())
+    shutil.copytree(ROOT, tree, ignore=lambda at, names: set(names) - set(SOURCES) if at == str(ROOT) else ())
     texts = {path: path.read_text() for path in (tree / "plugin/src").rglob("*.rs")}
     for number, fault in enumerate(listed()):
         places = [path for path, text in texts.items() for _ in range(text.count(fault["old"]))]
         if len(places) != 1:
-            raise host.Failed(f"faults.toml: '{fault['old']}' occurs {len(places)} times in plugin/src, not once")
+            raise Failed(f"faults.toml: '{fault['old']}' occurs {len(places)} times in plugin/src, not once")
         path, is_on = places[0], f'std::env::var("{SWITCH}").is_ok_and(|each| each == "{number}")'
         texts[path] = texts[path].replace(fault["old"], fault["new"].replace("PLANTED", is_on))
         path.write_text(texts[path])
@@ -38,7 +41,7 @@ def planted_tree(work: Path) -> Path:
 def cargo(action: str, tree: Path, **settings: str) -> None:
     command = ["cargo", action, "--quiet", "--release", "--package", "semel-plugin"]
     if subprocess.run(command, cwd=tree, env=os.environ | settings).returncode:
-        raise host.Failed("the plugin does not build with the faults of faults.toml")
+        raise Failed("the plugin does not build with the faults of faults.toml")
 
 
 def all_compile(work: Path) -> bool:

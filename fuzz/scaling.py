@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from toolchain.process import Failed
+
 from . import host
 from .campaign import Tally
 from .host import must, tool
@@ -91,7 +93,7 @@ def case(number: int, folder: Path, tally: Tally) -> None:
         for _ in range(ATTEMPTS):
             try:
                 costs = [measure(f"semel-{name}", code) for code in codes]
-            except host.Failed as failure:
+            except Failed as failure:
                 tally.faults.append(f"{shape}: {failure}")
                 break
             seconds = [min(least, max(cost.seconds, LEAST_SECONDS)) for least, cost in zip(seconds, costs)]

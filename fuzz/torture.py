@@ -4,9 +4,11 @@ import functools
 import re
 from pathlib import Path
 
+from toolchain.process import Failed, Word, quoted
+
 from . import host
 from .campaign import Tally
-from .host import Failed, Word, must
+from .host import must
 
 BUILDS = (("-O2", ""), ("-O3", ""), ("-O2", host.ALL_FORCED))
 # The options that a test asks for, as far as they change its meaning.
@@ -33,7 +35,7 @@ def check(source: Path, level: str, settings: str | None, folder: Path, passed: 
     if code.read_bytes() not in passed and (source.parent.name == "execute" or "dg-do run" in text):
         status = host.run([host.link(folder / "program", code, driver=driver)], 10, cwd=folder).status
         if status:
-            raise Failed(f"{host.quoted(command)}\nmakes a program that ends with status {status}")
+            raise Failed(f"{quoted(command)}\nmakes a program that ends with status {status}")
         passed.add(code.read_bytes())
 
 

@@ -4,9 +4,11 @@ import functools
 import shlex
 from pathlib import Path
 
+from toolchain.process import Failed, Word, quoted
+
 from . import host
 from .campaign import Tally
-from .host import Failed, Word, must, run, tool
+from .host import must, run, tool
 
 FUNCTIONS_IN_UNIT = 25
 # These go through each pass alone, and the others only through all together.
@@ -20,7 +22,7 @@ OTHER_FOLDERS = ("Coroutines", "GVNHoist", "IRCE", "IndVarSimplify", "JumpThread
 def reduce(command: list[Word], source: Path, folder: Path) -> None:
     """Leaves in reduced.ll a small input on which the command still fails."""
     test = folder / "still-fails"
-    test.write_text(f'#!/bin/sh\noutput=$(timeout 60 {host.quoted(command)} "$1" 2>&1) || exit 0\n'
+    test.write_text(f'#!/bin/sh\noutput=$(timeout 60 {quoted(command)} "$1" 2>&1) || exit 0\n'
                     f'echo "$output" | grep -q {shlex.quote("internal error in semel")}\n')
     test.chmod(0o755)
     run([tool("llvm-reduce"), f"--test={test}", "--max-pass-iterations=1", source, "-o", folder / "reduced.ll"], 20)

@@ -1,15 +1,16 @@
 """Compiles kernels to shared libraries, which are kept under a digest of all that went into them."""
 
 import functools
-import hashlib
-import os
 import re
-import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from .kernels import SUITE, Failure, Kernel
+from toolchain import files, process
+from toolchain.files import digest
+from toolchain.process import Failed
+
+from .kernels import SUITE, Kernel
 
 GCC = {".c": "gcc", ".cpp": "g++", ".F90": "gfortran"}
 REMARKS = ["-Rpass=semel", "-Rpass-missed=semel"]
@@ -18,30 +19,23 @@ LINK = ["-shared", "-Wl,-Bsymbolic", "-lm"]
 TIME_LIMIT = 300
 
 
-def run(command: list[str], cwd: str | None = None, settings: str = "") -> subprocess.CompletedProcess[str]:
-    """Runs a command that must succeed."""
-    environment = {**os.environ, "SEMEL_OPTIONS": settings}
+def run(command: list[str], cwd: str | None = None, settings: str = "") -> process.Result:
+    """Runs a command that must succeed, and words its failure for the table of results."""
     try:
-        done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=TIME_LIMIT)
+        done = process.run(command, cwd, variables={"SEMEL_OPTIONS": settings}, patience=TIME_LIMIT)
     except FileNotFoundError:
-        raise Failure(f"{command[0]} is not installed; `make bench` installs what the benchmark needs") from None
-    except subprocess.TimeoutExpired:
-        raise Failure(f"{Path(command[0]).name} took more than {TIME_LIMIT} seconds") from None
-    if done.returncode != 0:
-        status = f"signal {-done.returncode}" if done.returncode < 0 else f"status {done.returncode}"
-        raise Failure((done.stdout + done.stderr).strip() or f"{Path(command[0]).name} ended with {status}")
+        raise Failed(f"{command[0]} is not installed; `make bench` installs what the benchmark needs") from None
+    if done.is_late:
+        raise Failed(f"{Path(command[0]).name} took more than {TIME_LIMIT} seconds")
+    if done.status != 0:
+        status = f"signal {-done.status}" if done.status < 0 else f"status {done.status}"
+        raise Failed((done.text + done.errors).strip() or f"{Path(command[0]).name} ended with {status}")
     return done
 
 
 @functools.cache
 def version(compiler: str) -> str:
-    return run([compiler, "--version"]).stdout.splitlines()[0]
-
-
-def digest(*parts: Path | str) -> str:
-    """A file counts by its contents, so that the cache survives a move."""
-    contents = (part.read_bytes() if isinstance(part, Path) else part.encode() for part in parts)
-    return hashlib.sha256(b"".join(hashlib.sha256(each).digest() for each in contents)).hexdigest()[:20]
+    return run([compiler, "--version"]).text.splitlines()[0]
 
 
 @dataclass
@@ -65,12 +59,10 @@ class Builder:
         """Where the files named by `with=` are."""
         if "from" not in kernel.facts:
             return kernel.path.parent
-        return self.sources / re.split("[:@=]", kernel.facts["from"])[1]
+        return files.package(self.sources, kernel.facts["from"])
 
     def download(self, kernel: Kernel) -> None:
-        command = [str(SUITE.parent / "scripts/get-sources"), str(self.sources), kernel.facts["from"]]
-        if subprocess.run(command).returncode != 0:
-            raise Failure(f"could not download {kernel.facts['from']}")
+        files.download(self.sources, kernel.facts["from"])
 
     def runner(self) -> Path:
         source = SUITE / "harness/runner.c"
@@ -98,7 +90,7 @@ class Builder:
         package = self.package(kernel)
         sources = [*(package / file for file in kernel.facts.get("with", "").split(",") if file), kernel.path]
         if missing := [source for source in sources if not source.is_file()]:
-            raise Failure(f"{missing[0]} does not exist")
+            raise Failed(f"{missing[0]} does not exist")
         headers = sorted(kernel.path.parent.glob("*.h"))
         inputs: list[Path | str] = [version(compiler), *flags, *LINK, *sources, *headers]
         settings = ""
@@ -110,7 +102,7 @@ class Builder:
         if not library.exists():
             with tempfile.TemporaryDirectory(dir=self.cache) as work:
                 includes = [f"-I{package}", f"-I{kernel.path.parent}"]
-                log = run([compiler, *flags, *includes, "-c", *map(str, sources)], work, settings).stderr
+                log = run([compiler, *flags, *includes, "-c", *map(str, sources)], work, settings).errors
                 objects = sorted(path.name for path in Path(work).glob("*.o"))
                 run([compiler, *objects, *LINK, "-o", "kernel.so"], work)
                 library.with_suffix(".log").write_text(log)

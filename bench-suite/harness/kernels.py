@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from toolchain.process import Failed
+
 SUITE = Path(__file__).resolve().parent.parent
 GROUPS = ["core", "kernels", "third-party", "scalar"]
 SUFFIXES = [".c", ".cpp", ".F90"]
@@ -26,10 +28,6 @@ FIELDS = {
     "with": ".+",
 }
 REQUIRED = ["type", "size", "fp"]
-
-
-class Failure(Exception):
-    """Something that the user is told in one message."""
 
 
 @dataclass
@@ -60,18 +58,18 @@ class Kernel:
 
 def read(path: Path) -> Kernel:
     if path.suffix not in SUFFIXES:
-        raise Failure(f"{path}: a kernel's name ends in one of {', '.join(SUFFIXES)}")
+        raise Failed(f"{path}: a kernel's name ends in one of {', '.join(SUFFIXES)}")
     text = path.read_text(errors="replace")
     if not (comment := re.search(r"kernel:(.*)", text)):
-        raise Failure(f"{path}: no 'kernel:' comment; see {SUITE / 'README.md'}")
+        raise Failed(f"{path}: no 'kernel:' comment; see {SUITE / 'README.md'}")
     facts = {key: value for key, _, value in (field.partition("=") for field in comment[1].split())}
     for key, value in facts.items():
         if key not in FIELDS:
-            raise Failure(f"{path}: unknown field '{key}'; the fields are {', '.join(FIELDS)}")
+            raise Failed(f"{path}: unknown field '{key}'; the fields are {', '.join(FIELDS)}")
         if not re.fullmatch(FIELDS[key], value):
-            raise Failure(f"{path}: '{key}={value}' does not match {FIELDS[key]}")
+            raise Failed(f"{path}: '{key}={value}' does not match {FIELDS[key]}")
     if missing := [key for key in REQUIRED if key not in facts]:
-        raise Failure(f"{path}: the 'kernel:' comment lacks {', '.join(missing)}")
+        raise Failed(f"{path}: the 'kernel:' comment lacks {', '.join(missing)}")
     return Kernel(path.resolve(), facts, "BY_HAND" in text)
 
 
@@ -88,5 +86,5 @@ def select(names: list[str]) -> list[Kernel]:
         else:
             close = difflib.get_close_matches(Path(name).stem, known, n=1)
             hint = f"did you mean '{close[0]}'?" if close else "--list names the kernels"
-            raise Failure(f"'{name}' is not a kernel, a group or a file; {hint}")
+            raise Failed(f"'{name}' is not a kernel, a group or a file; {hint}")
     return [read(path) for path in dict.fromkeys(chosen)]

@@ -4,8 +4,11 @@ import statistics
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .builds import Builder, digest, remarks, run
-from .kernels import Failure, Kernel
+from toolchain.files import digest
+from toolchain.process import Failed
+
+from .builds import Builder, remarks, run
+from .kernels import Kernel
 
 # What is compared with the plain build, and its name in the reports.
 VARIANTS = {"semel": "Semel", "tuned": "By hand", "gcc": "GCC", "polly": "Polly"}
@@ -58,7 +61,7 @@ class Trial:
                 self.libraries[variant] = self.builder.library(self.kernel, variant)
                 if variant in ("semel", "tuned"):
                     self.check(variant)
-            except Failure as failure:
+            except Failed as failure:
                 self.result.fault = f"{variant}: {failure}"
                 return
 
@@ -84,10 +87,10 @@ class Trial:
             return
         try:
             done = run([str(self.runner), "time", *self.layout(), str(rounds), *map(str, self.libraries.values())])
-        except Failure as failure:
+        except Failed as failure:
             self.result.fault = f"timing: {failure}"
             return
-        seconds = dict(zip(self.libraries, zip(*(map(float, line.split()) for line in done.stdout.splitlines()))))
+        seconds = dict(zip(self.libraries, zip(*(map(float, line.split()) for line in done.text.splitlines()))))
         plain = seconds.pop("plain")
         self.result.plain_seconds = statistics.median(plain)
         for variant, times in seconds.items():

@@ -6,9 +6,11 @@ import shutil
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from toolchain.process import Failed, Word, quoted
+
 from .. import host
 from ..campaign import Tally
-from ..host import Failed, Word, must, tool
+from ..host import must, tool
 from . import c, fortran
 from .invent import invent
 from .model import Nest
@@ -87,7 +89,7 @@ class Unit:
             must(host.record_remarks(command, remarks))
             last = [tool("clang"), TRACE, code]
         self.library("subject", last)
-        (self.folder / "command").write_text(host.quoted(command) + "\n")
+        (self.folder / "command").write_text(quoted(command) + "\n")
 
     def compare(self, build: Build, with_plugin: bool) -> dict[str, tuple[str, str]]:
         """For each nest, "ok" and the number of runs, or "wrong" and why."""

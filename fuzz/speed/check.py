@@ -5,9 +5,11 @@ import random
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from toolchain.process import Word
+
 from .. import host
 from ..campaign import Tally
-from ..host import Word, must
+from ..host import must
 from ..nests import c
 from ..nests.invent import MAX_NODES, Inventor, size
 from ..nests.model import Nest, Node

@@ -5,9 +5,11 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from toolchain.process import Failed, Result, Word, quoted
+
 from .. import host
 from ..campaign import Tally
-from ..host import Failed, Word, must, tool
+from ..host import must, tool
 from . import c, fortran
 from .scene import Scene, invent
 
@@ -43,7 +45,7 @@ class Program:
         return self.folder / ("scenes.F90" if self.is_fortran else "scenes.c")
 
     def write(self) -> None:
-        has_rint = host.major() >= 20
+        has_rint = host.llvm().major >= 20
         self.source.write_text(fortran.unit(self.scenes, has_rint) if self.is_fortran else c.unit(self.scenes))
         (self.folder / "second.c").write_text(c.second_file(self.scenes))
 
@@ -155,13 +157,13 @@ def bare_case(scenes: list[Scene], folder: Path, choose: random.Random, tally: T
         result = host.run(host.record_remarks([*host.compiler("clang", settings), *arguments], remarks))
         if not fits(result) and fits(host.run([tool("clang"), *arguments])):
             why = result.errors[:600] or f"a thread takes more than {MAX_SCRATCH} bytes of scratch memory"
-            tally.faults.append(f"(bare target) {host.quoted(result.command)}\n{why}")
+            tally.faults.append(f"(bare target) {quoted(result.command)}\n{why}")
         elif fits(result):
             tally.add_remarks(remarks)
             tally.counts[f"nests only compiled, with {flags[0]}"] += len(scenes)
 
 
-def fits(result: host.Result) -> bool:
+def fits(result: Result) -> bool:
     uses = SCRATCH.findall(result.output.decode())
     return result.is_clean and all(not grows and int(nvidia or amd) <= MAX_SCRATCH for nvidia, amd, grows in uses)
 
