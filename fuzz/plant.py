@@ -1,6 +1,7 @@
 """Shows that the hunt works. One build holds all the faults of faults.toml, and a variable turns on one at a time."""
 
 import os
+import re
 import shutil
 import subprocess
 import tomllib
@@ -51,15 +52,19 @@ def all_compile(work: Path) -> bool:
     return True
 
 
-def first_failure(name: str, work: Path) -> int | None:
-    """The first case that fails with the fault, and not without."""
+def first_failure(name: str, sign: str, work: Path) -> int | None:
+    """The first case that reports, with the fault and not without, something in which the pattern `sign` occurs."""
     campaign = CAMPAIGNS[name]
     work.mkdir(exist_ok=True)
     campaign.prepare(work)
+
+    def shows(number: int) -> bool:
+        return any(re.search(sign, each, re.S) for each in attempt(campaign.case, work, number).faults)
+
     for number in campaign.numbers(0, None):
-        if attempt(campaign.case, work, number).faults:
+        if shows(number):
             fault = os.environ.pop(SWITCH)
-            is_innocent = attempt(campaign.case, work, number).faults
+            is_innocent = shows(number)
             os.environ[SWITCH] = fault
             if not is_innocent:
                 return number
@@ -74,7 +79,7 @@ def all_are_caught(work: Path, first: int, count: int | None) -> bool:
     results = []
     for number in range(first, len(faults))[:count]:
         name, os.environ[SWITCH] = faults[number]["campaign"], str(number)
-        results.append(first_failure(name, work / name))
+        results.append(first_failure(name, faults[number].get("sign", ""), work / name))
         verdict = "NOT CAUGHT" if results[-1] is None else f"caught by {name}, case {results[-1]}"
         print(f"{faults[number]['name']}: {verdict}", flush=True)
     return None not in results

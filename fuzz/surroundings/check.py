@@ -22,7 +22,7 @@ KINDS = (
     ("Fortran", "full", 16), ("C", "light", 60), ("C", "full", 30), ("C", "light", 60), ("Fortran", "light", 40),
     ("C", "light", 60), ("Fortran", "LTO", 10), ("C", "light", 60),
 )
-BARE_TARGETS = (["--target=bpf"], ["--target=nvptx64-nvidia-cuda", "-march=sm_70"],
+BARE_TARGETS = (["--target=bpf"], ["--target=nvptx64-nvidia-cuda", "-march=sm_70", "--cuda-feature=+ptx70"],
                 ["--target=amdgcn-amd-amdhsa", "-mcpu=gfx90a", "-nogpulib"])
 # How the assembly for a GPU gives the memory that each thread takes.
 SCRATCH = re.compile(r"__local_depot\d+\[(\d+)\]|; ScratchSize: (\d+)|(uses_dynamic_stack 1|\balloca\.u)")
@@ -155,12 +155,14 @@ def bare_case(scenes: list[Scene], folder: Path, choose: random.Random, tally: T
         arguments: list[Word] = [*flags, "-w", "-O2", "-S", source, "-o", "-"]
         settings = choose.choice(["", "esr<force>"])
         result = host.run(host.record_remarks([*host.compiler("clang", settings), *arguments], remarks))
-        if not fits(result) and fits(host.run([tool("clang"), *arguments])):
-            why = result.errors[:600] or f"a thread takes more than {MAX_SCRATCH} bytes of scratch memory"
-            tally.faults.append(f"(bare target) {quoted(result.command)}\n{why}")
-        elif fits(result):
+        if fits(result):
             tally.add_remarks(remarks)
             tally.counts[f"nests only compiled, with {flags[0]}"] += len(scenes)
+        elif fits(host.run([tool("clang"), *arguments])):
+            why = result.errors[:600] or f"a thread takes more than {MAX_SCRATCH} bytes of scratch memory"
+            tally.faults.append(f"(bare target) {quoted(result.command)}\n{why}")
+        else:
+            tally.counts[f"nests left out, which fail without the plugin too: {flags[0]}"] += len(scenes)
 
 
 def fits(result: Result) -> bool:
