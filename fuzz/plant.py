@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import tomllib
 from pathlib import Path
+from typing import Any
 
 from toolchain.files import ROOT
 from toolchain.process import Failed
@@ -19,7 +20,7 @@ FAULTS = Path(__file__).with_name("faults.toml")
 SOURCES = ("Cargo.toml", "Cargo.lock", "plugin", "driver")
 
 
-def listed() -> list[dict[str, str]]:
+def listed() -> list[dict[str, Any]]:
     return list(tomllib.loads(FAULTS.read_text())["fault"])
 
 
@@ -30,12 +31,14 @@ def planted_tree(work: Path) -> Path:
     shutil.copytree(ROOT, tree, ignore=lambda at, names: set(names) - set(SOURCES) if at == str(ROOT) else ())
     texts = {path: path.read_text() for path in (tree / "plugin/src").rglob("*.rs")}
     for number, fault in enumerate(listed()):
-        places = [path for path, text in texts.items() for _ in range(text.count(fault["old"]))]
-        if len(places) != 1:
-            raise Failed(f"faults.toml: '{fault['old']}' occurs {len(places)} times in plugin/src, not once")
-        path, is_on = places[0], f'std::env::var("{SWITCH}").is_ok_and(|each| each == "{number}")'
-        texts[path] = texts[path].replace(fault["old"], fault["new"].replace("PLANTED", is_on))
-        path.write_text(texts[path])
+        is_on = f'std::env::var("{SWITCH}").is_ok_and(|each| each == "{number}")'
+        for edit in filter(None, [fault, fault.get("also")]):
+            old, new = edit["old"], edit["new"].replace("PLANTED", is_on)
+            places = [path for path, text in texts.items() for _ in range(text.count(old))]
+            if len(places) != 1:
+                raise Failed(f"faults.toml: '{old}' occurs {len(places)} times in plugin/src, not once")
+            texts[places[0]] = texts[places[0]].replace(old, new)
+            places[0].write_text(texts[places[0]])
     return tree
 
 

@@ -110,8 +110,9 @@ class Printer(fortran.Printer):
 
     def routine(self, name: str, body: list[str]) -> list[str]:
         """Of one step, or of the steps from this one on."""
+        shape = "(0:, 0:, 0:)" if self.scene.origin == "assumed" else SHAPE
         return [f"recursive subroutine {self.name}_{name}(a, b, o, n, m, {self.counter})",
-                f"integer, value :: n, m, {self.counter}", f"{self.type}, dimension{SHAPE} :: a, b, o",
+                f"integer, value :: n, m, {self.counter}", f"{self.type}, dimension{shape} :: a, b, o",
                 *self.variables(), *body, "end subroutine"]
 
     def call(self, routine: str, step: str, order: str = "abo") -> str:
