@@ -5,7 +5,7 @@
 //!
 //! | Fact | Holds for | Source in LLVM's reference | Tests in `lit-tests/esr/trust/` |
 //! |---|---|---|---|
-//! | Two pointers do not alias | The values that they have at one time | "Alias Analysis: cross-iteration" | `pointers-that-change-places*` |
+//! | Two pointers do not alias | The values that they have at one time | "Alias Analysis: cross-iteration" | `pointers-that-change-places.c` |
 //! | `separate_storage` | The same | "Assume Operand Bundles" | `separate-storage.c` |
 //! | An alias scope | Until it is declared again, so never used here | `llvm.experimental.noalias.scope.decl` | `scopes-of-calls.ll` |
 //! | A type tag of C or C++ | The whole program | "`tbaa` Metadata" | `memory-that-changes-type.c` |
