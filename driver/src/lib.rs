@@ -9,6 +9,7 @@ mod flags;
 mod html;
 pub mod output;
 mod progress;
+mod reporting;
 mod scratch;
 #[allow(unsafe_code)]
 pub mod system;

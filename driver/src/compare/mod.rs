@@ -24,8 +24,8 @@ use self::execute::Runner;
 use self::report::{Report, Row, Status};
 use self::timing::Times;
 use self::variant::{Method, Variant};
-use crate::cli::Reporting;
 use crate::flags::BuildFlags;
+use crate::reporting::Reporting;
 use crate::scratch::Scratch;
 use crate::{progress, system};
 

@@ -13,9 +13,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use self::report::Report;
-use crate::cli::Reporting;
 use crate::flags::{self, BuildFlags, Language, joined};
 use crate::progress;
+use crate::reporting::Reporting;
 use crate::scratch::{Scratch, run_tool};
 
 /// Besides Semel's, the passes that vectorise a loop or make it vanish.

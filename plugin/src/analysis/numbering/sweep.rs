@@ -72,9 +72,20 @@ struct Sweeper<'a> {
     classes: Vec<usize>,
 }
 
+/// Dead edges have left a block of an irreducible cycle with only a back edge to reach it, so that it would be numbered
+/// before its dominators.
+#[derive(Debug)]
+struct Stranded;
+
+#[derive(PartialEq)]
+enum Cycle {
+    Stable,
+    Unsettled,
+}
+
 pub fn number(function: &Function, program: &mut Program, method: Method) -> Numbering {
     let mut attempt = |prunes| Sweeper::new(function, program, method, prunes).run();
-    attempt(method == Method::Scc).or_else(|| attempt(false)).expect("with every edge live, the order holds")
+    attempt(method == Method::Scc).or_else(|Stranded| attempt(false)).expect("with every edge live, the order holds")
 }
 
 impl<'a> Sweeper<'a> {
@@ -116,35 +127,33 @@ impl<'a> Sweeper<'a> {
         }
     }
 
-    /// Fails if dead edges leave a block of an irreducible cycle with only a back edge to reach it, so that it would
-    /// be numbered before its dominators.
-    fn run(mut self) -> Option<Numbering> {
+    fn run(mut self) -> Result<Numbering, Stranded> {
         if self.method != Method::Scc {
             self.program.cfg.ids().for_each(|block| self.visit(block));
         } else {
             self.sweep_components()?;
         }
         self.found.notes.extend(self.clobbers.first_unsearched.map(|id| (id, Note::Unsearched)));
-        Some(self.found)
+        Ok(self.found)
     }
 
-    fn sweep_components(&mut self) -> Option<()> {
+    fn sweep_components(&mut self) -> Result<(), Stranded> {
         for component in self.program.cfg.components() {
             if !component.iter().any(|&block| self.found.is_live[block]) {
                 continue;
             }
             if !self.program.cfg.is_header(component[0]) {
                 self.visit(component[0]);
-            } else if !self.settle(&component)? {
+            } else if self.settle(&component)? == Cycle::Unsettled {
                 self.found.notes.extend(self.program.body(component[0]).next_back().map(|id| (id, Note::Unsettled)));
                 self.sweep_pessimistically(&component)?;
             }
         }
-        Some(())
+        Ok(())
     }
 
-    /// Sweeps a cycle until it is stable. On failure, leaves neither entries nor facts.
-    fn settle(&mut self, component: &[BlockId]) -> Option<bool> {
+    /// Sweeps a cycle until it is stable. If it is not, leaves neither entries nor facts.
+    fn settle(&mut self, component: &[BlockId]) -> Result<Cycle, Stranded> {
         let facts = self.facts.count();
         self.is_optimistic = true;
         for _ in 0..MAX_SWEEPS {
@@ -156,7 +165,7 @@ impl<'a> Sweeper<'a> {
                         .first()
                         .is_some_and(|&to| !self.found.is_live[to] && to < block)
                     {
-                        return None;
+                        return Err(Stranded);
                     }
                 }
             }
@@ -171,17 +180,19 @@ impl<'a> Sweeper<'a> {
         self.valid.values.extend(values);
         self.valid.locations.extend(locations);
         self.is_optimistic = false;
-        Some(!self.changed)
+        Ok(if self.changed { Cycle::Unsettled } else { Cycle::Stable })
     }
 
-    fn sweep_pessimistically(&mut self, component: &[BlockId]) -> Option<()> {
+    fn sweep_pessimistically(&mut self, component: &[BlockId]) -> Result<(), Stranded> {
         for &block in component {
-            self.program.cfg.predecessors[block].iter().find(|&&from| from < block && self.found.is_live[from])?;
+            if !self.program.cfg.predecessors[block].iter().any(|&from| from < block && self.found.is_live[from]) {
+                return Err(Stranded);
+            }
             self.found.is_live[block] = true;
             self.program.cfg.successors[block].iter().for_each(|&to| self.found.is_live[to] = true);
             self.visit(block);
         }
-        Some(())
+        Ok(())
     }
 
     fn visit(&mut self, block: BlockId) {

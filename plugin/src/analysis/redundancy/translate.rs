@@ -164,8 +164,9 @@ impl Translator<'_> {
             let matches = self.matches(&tree, &substitution, (from, u32::MAX));
             let inputs: SmallVec<[NodeId; 8]> = leaves.iter().map(|&leaf| substitute(&substitution, leaf)).collect();
             let is_missing = matches[tree.len() - 1].is_none();
-            let select = is_missing.then(|| self.through_select(&tree, &inputs, &substitution, (from, u32::MAX)));
-            supplies.push(select.flatten().unwrap_or(Supply::Tree(substitution, matches)));
+            let select =
+                if is_missing { self.through_select(&tree, &inputs, &substitution, (from, u32::MAX)) } else { None };
+            supplies.push(select.unwrap_or(Supply::Tree(substitution, matches)));
         }
         let Some(inserted) = self.check(&tree, &supplies, &edges, reach) else { return false };
         let inputs: Vec<_> =

@@ -161,12 +161,17 @@ fn plan(
 /// The division as one of a counter by an invariant of the counter's loop.
 fn read(function: &Function, division: Value) -> Option<(Scev, Counting)> {
     let (block, divisor) = (division.block()?, division.operand(1));
-    function.loop_of(block).filter(|_| division.ty().bits() <= 64 && division.ty().bits() >= 8)?;
+    if function.loop_of(block).is_none() || !(8..=64).contains(&division.ty().bits()) {
+        return None;
+    }
     let dividend = function.evolution().of(division.operand(0))?;
     let within = dividend.recurs_in().filter(|within| within.contains(function, block))?;
     let (start, step) = dividend.affine_in(within)?;
     let is_signed = matches!(division.opcode(), Opcode::SDiv | Opcode::SRem);
-    (!within.defines(function, divisor)).then_some((dividend, Counting { within, divisor, is_signed, step, start }))
+    if within.defines(function, divisor) {
+        return None;
+    }
+    Some((dividend, Counting { within, divisor, is_signed, step, start }))
 }
 
 fn greatest(ty: Type, is_signed: bool) -> u128 {

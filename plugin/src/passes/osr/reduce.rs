@@ -207,10 +207,10 @@ impl<'f> Reducer<'f> {
     ) -> Option<SmallVec<[Linear; 2]>> {
         let (index_type, lowering) = (self.function.index_type(), self.function.lowering());
         let mut others = others.iter().copied();
-        let base = (position > 0).then(|| others.next()).flatten();
+        let base = if position > 0 { others.next() } else { None };
         let (mut bytes, mut own_scale) = (self.number(index_type, 0), None);
         for operand in 1..address.operand_count() {
-            let index = (operand != position).then(|| others.next()).flatten();
+            let index = if operand == position { None } else { others.next() };
             let field = lowering.field_offset(address, operand).map(|offset| self.number(index_type, offset as i64));
             let part = if let Some(field) = field {
                 field
@@ -318,9 +318,14 @@ impl<'f> Reducer<'f> {
 
     /// The name under which a value may go into the starts and steps, if it is available at the anchor.
     fn region_constant(&self, value: Value, anchor: Value) -> Option<Name> {
-        let name = self.function.dominates(value, anchor).then(|| self.name(value))?;
+        if !self.function.dominates(value, anchor) {
+            return None;
+        }
+        if !value.may_be_undef() {
+            return Some(self.name(value));
+        }
         // The start and the steps would each see another `undef`.
-        if !value.may_be_undef() { Some(name) } else { can_freeze(value).then_some(Name::Frozen(value)) }
+        can_freeze(value).then_some(Name::Frozen(value))
     }
 
     fn is_available(&self, name: Name, anchor: Value) -> bool {

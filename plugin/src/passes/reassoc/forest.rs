@@ -147,7 +147,7 @@ impl<'f> Forest<'f> {
                 }
                 if operation == Operation::Add && matches!(node.opcode(), Opcode::SExt | Opcode::ZExt) {
                     let mut inner = Widened { cast: node, root, site, nodes: vec![node], terms: Vec::new() };
-                    if self.widen(node.operand(0), weight, 0, &mut inner).is_some() && inner.nodes.len() > 1 {
+                    if self.widen(node.operand(0), weight, 0, &mut inner) && inner.nodes.len() > 1 {
                         nodes.append(&mut inner.nodes);
                         terms.append(&mut inner.terms);
                         continue;
@@ -167,8 +167,8 @@ impl<'f> Forest<'f> {
     }
 
     /// Reads `ext(a + b)` as `ext(a) + ext(b)`, if the sum cannot wrap. Both extensions must exist already, so that
-    /// arithmetic which is only done narrow stays narrow.
-    fn widen(&self, narrow: Value, weight: f64, depth: u32, into: &mut Widened) -> Option<()> {
+    /// arithmetic which is only done narrow stays narrow. False if it cannot be read so.
+    fn widen(&self, narrow: Value, weight: f64, depth: u32, into: &mut Widened) -> bool {
         let (kind, wide) = (into.cast.opcode(), into.cast.ty());
         let promise = if kind == Opcode::SExt { Flags::NSW } else { Flags::NUW };
         if matches!(narrow.opcode(), Opcode::Add | Opcode::Sub)
@@ -179,15 +179,20 @@ impl<'f> Forest<'f> {
         {
             into.nodes.push(narrow);
             let second = if narrow.opcode() == Opcode::Sub { -weight } else { weight };
-            self.widen(narrow.operand(0), weight, depth + 1, into)?;
-            return self.widen(narrow.operand(1), second, depth + 1, into);
+            return self.widen(narrow.operand(0), weight, depth + 1, into)
+                && self.widen(narrow.operand(1), second, depth + 1, into);
         }
         let value = match narrow.as_integer() {
-            Some(constant) => (kind == Opcode::SExt || constant >= 0).then(|| self.function.integer(wide, constant))?,
-            None => *self.extensions.get(&(kind, narrow, wide))?,
+            // The constant was read as signed.
+            Some(constant) if kind == Opcode::ZExt && constant < 0 => return false,
+            Some(constant) => self.function.integer(wide, constant),
+            None => match self.extensions.get(&(kind, narrow, wide)) {
+                Some(&extension) => extension,
+                None => return false,
+            },
         };
         into.terms.push((Atom::Value(value), weight));
-        self.function.dominates(value, into.root).then_some(())
+        self.function.dominates(value, into.root)
     }
 
     fn propagate(&mut self, id: TreeId) {

@@ -29,7 +29,9 @@ fn pattern(function: &Function, tree: &Tree) -> Option<(Value, Vec<i64>)> {
     let evolution = function.evolution();
     let address = |&read: &Value| if read.opcode().is_cast() { read.operand(0) } else { read }.address();
     let addresses: Vec<_> = tree.reads.iter().filter(|read| !read.is_constant()).map(address).collect::<Option<_>>()?;
-    tree.site.within.is_none_or(|within| loops::can_analyse(function, within)).then_some(())?;
+    if tree.site.within.is_some_and(|within| !loops::can_analyse(function, within)) {
+        return None;
+    }
     let origin = evolution.of(*addresses.first()?)?;
     let locate = |address| Some((evolution.sub(evolution.of(address)?, origin)?.as_integer()?, address));
     let mut located: Vec<_> = addresses.into_iter().map(locate).collect::<Option<_>>()?;

@@ -225,11 +225,11 @@ impl Registers<'_> {
         }
         let class = function.target().register_class(change.draft.ty, 1);
         let free = self.free.entry((within, class)).or_insert_with(|| {
-            let pressure = (*self.budget > 0).then(|| {
-                *self.budget = self.budget.saturating_sub(within.blocks(function).len());
-                Pressure::of_loop(function, within, None)
-            });
-            pressure.flatten().map_or(0, |pressure| pressure.overall(class).free_across_calls())
+            if *self.budget == 0 {
+                return 0;
+            }
+            *self.budget = self.budget.saturating_sub(within.blocks(function).len());
+            Pressure::of_loop(function, within, None).map_or(0, |pressure| pressure.overall(class).free_across_calls())
         });
         if *free < wanted {
             return Err(Declined::Registers);

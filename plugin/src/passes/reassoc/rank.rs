@@ -67,7 +67,9 @@ impl Product {
 fn distributed(forest: &Forest, id: TreeId) -> Option<Draft> {
     let tree = &forest.trees[id];
     let products: Vec<_> = tree.own.terms.iter().map(|term| Product::of(forest, tree, term.0)).collect();
-    products.iter().flatten().next()?;
+    if products.iter().all(Option::is_none) {
+        return None;
+    }
     let mut drafter = Drafter::new(forest, Purpose::Distribute, id);
     drafter.restrict(tree.own.flags);
     let mut terms: Vec<(Operand, f64)> = Vec::new();
