@@ -16,7 +16,7 @@ bench:
 	bench-suite/bench $(BENCH_FLAGS)
 
 # The default pipeline, then each scalar pass alone.
-EFFECTS ?= '' none,reassoc none,gvn none,vdcm none,expand none,osr none,relief
+EFFECTS ?= '' none,reassoc none,gvn none,gvn,vdcm none,expand none,osr none,relief
 pass-effects:
 	@scripts/ensure-packages $(BENCH_PACKAGES) valgrind
 	$(MAKE) build

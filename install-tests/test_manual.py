@@ -16,7 +16,7 @@ import textwrap
 import unittest
 from pathlib import Path
 
-from builds import LLVM, ROOT, copy_checkout, install_from_checkout, run
+from builds import ROOT, copy_checkout, install_from_checkout, run
 
 PAGES = [ROOT / name for name in os.environ.get("PAGES", "").split()] or [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
 FENCE = re.compile(r"^( *)```([^\n]*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
@@ -59,7 +59,7 @@ class Manual(unittest.TestCase):
     def test_commands(self):
         folder = Path(self.enterContext(tempfile.TemporaryDirectory(prefix="semel-manual-")))
         target = install_from_checkout(folder / "prefix")
-        path = [folder / "prefix/bin", run(f"llvm-config-{LLVM}", "--bindir").strip(), os.environ["PATH"]]
+        path = [folder / "prefix/bin", os.environ["PATH"]]
         env = {"PATH": os.pathsep.join(map(str, path)), "CCACHE_DIR": str(folder / "ccache"),
                "CARGO_TARGET_DIR": "target"}
         for page in sorted(PAGES):
@@ -83,6 +83,13 @@ class Manual(unittest.TestCase):
                 self.assertLessEqual(set(re.findall(r"^make ([a-z][\w-]*)(?=\s)", text, re.MULTILINE)), targets)
                 for path in re.findall(rf"(?<!\S)(?:{folders})/[\w./-]+(?=\s)", text):
                     self.assertTrue((ROOT / path).exists(), path)
+
+    def test_tools_have_their_version(self):
+        """Debian's packages of one version install no bare `clang`, though the machine under test may have one."""
+        for page in PAGES:
+            text = "".join(text for kind, text in blocks(page) if kind in (["sh"], ["shell"]))
+            with self.subTest(page.name):
+                self.assertNotRegex(re.sub(r"#.*", "", text), r"(?<![\w/.-])(clang|clang\+\+|flang|opt|llc)\s")
 
     def test_links(self):
         for page in PAGES:
