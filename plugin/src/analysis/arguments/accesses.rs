@@ -2,7 +2,7 @@
 
 use crate::OrderedSet;
 use crate::analysis::loops;
-use crate::llvm::{Function, Opcode, Value};
+use crate::llvm::{Function, Opcode, Scev, ScevKind, Value};
 
 /// The addresses that are followed from one parameter, in the function and in its callees.
 const MAX_ADDRESSES: usize = 4096;
@@ -11,6 +11,8 @@ const MAX_ADDRESSES: usize = 4096;
 const SHORTEST_WALK: u64 = 128;
 /// A bound on a walk that is greater than this comes from the counter's type, not from the program.
 const LONGEST_KNOWN_WALK: u64 = 1 << 28;
+/// The sums, products and extensions that are looked through for a counter.
+const MAX_STEP_DEPTH: usize = 6;
 
 pub struct Accesses {
     parameter: Value,
@@ -97,14 +99,26 @@ impl Accesses {
         if let Some(fixed) = offset.as_integer() {
             return fixed >= 0 && fixed as u64 >= gap;
         }
-        let step = offset.recurs_in().and_then(|within| offset.affine_in(within)?.1.as_integer());
+        let step = step_of(offset, MAX_STEP_DEPTH);
         let furthest = Some(evolution.unsigned_max(offset)).filter(|&bytes| bytes <= LONGEST_KNOWN_WALK);
         step.is_some_and(|step| gap.is_multiple_of(step.unsigned_abs())) && gap <= furthest.unwrap_or(SHORTEST_WALK)
     }
 }
 
+/// The constant by which an offset moves in each iteration, taking its counter not to wrap.
+fn step_of(offset: Scev, depth: usize) -> Option<i64> {
+    let inner = |index| step_of(offset.operand(index), depth.checked_sub(1)?);
+    match (offset.kind(), offset.operand_count()) {
+        (ScevKind::Recurrence, 2) => offset.operand(1).as_integer(),
+        (ScevKind::Cast, 1) => inner(0),
+        (ScevKind::Add, 2) => offset.operand(0).as_integer().and_then(|_| inner(1)),
+        (ScevKind::Mul, 2) => offset.operand(0).as_integer()?.checked_mul(inner(1)?),
+        _ => None,
+    }
+}
+
 /// flang has tagged the access as one to the data of a dummy argument.
-fn is_of_dummy(access: Value) -> bool {
+pub fn is_of_dummy(access: Value) -> bool {
     let ty = access.metadata("tbaa").and_then(|tag| tag.operand(1)?.operand(0)?.as_text());
     ty.is_some_and(|name| name.starts_with("dummy arg data"))
 }

@@ -27,16 +27,21 @@ pub fn overlap(function: &Function) -> Option<String> {
         return Some(reason);
     }
     let instructions: Vec<Value> = function.blocks().iter().flat_map(Block::instructions).collect();
-    let reason = offending_call(function).or_else(|| instructions.iter().find_map(|each| each.note(NOTE)))?;
+    let inlined = || instructions.iter().find_map(|each| each.note(NOTE));
+    let reason = offending_call(function, &instructions).or_else(inlined)?;
     function.routine().set_note(NOTE, &reason);
     instructions.iter().filter(|each| !each.is_debug_marker()).for_each(|each| each.set_note(NOTE, &reason));
     Some(reason)
 }
 
-fn offending_call(function: &Function) -> Option<String> {
+fn offending_call(function: &Function, instructions: &[Value]) -> Option<String> {
     let (routine, parameters) = (function.routine(), function.arguments());
     let is_restricted = |index| routine.parameter_has(index, "noalias");
-    let is_fortran = || function.producers().iter().any(|producer| producer.contains("flang"));
+    // flang 19 writes neither `noalias` nor its own name.
+    let is_fortran = || {
+        function.producers().iter().any(|producer| producer.contains("flang"))
+            || instructions.iter().any(|&each| each.is_simple_access() && accesses::is_of_dummy(each))
+    };
     if !(0..parameters.len()).any(is_restricted) && !is_fortran() {
         return None;
     }
