@@ -148,6 +148,13 @@ MaybeScev scev_as_number(const Function &function, Scev value) {
   return value.ty()->isPointerTy() ? computed(function.evolution().getLosslessPtrToIntExpr(value.raw)) : value.raw;
 }
 
+Scev scev_substituted(const Function &function, Scev value, Value part, Scev with) {
+  if (part->getType() != with.ty().raw)
+    fatal("semel: ill-typed substitution");
+  llvm::ValueToSCEVMapTy parts{{part.raw, with.raw}};
+  return llvm::SCEVParameterRewriter::rewrite(value.raw, function.evolution(), parts);
+}
+
 Scev scev_pointer_base(const Function &function, Scev pointer) {
   return function.evolution().getPointerBase(pointer.raw);
 }

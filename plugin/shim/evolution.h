@@ -47,6 +47,7 @@ MaybeScev scev_binary(const Function &function, Opcode opcode, Scev a, Scev b);
 Scev scev_extreme(const Function &function, bool is_signed, bool greatest, Scev a, Scev b);
 Scev scev_resize(const Function &function, Scev value, Type to, bool is_signed);
 MaybeScev scev_as_number(const Function &function, Scev value);
+Scev scev_substituted(const Function &function, Scev value, Value part, Scev with);
 Scev scev_pointer_base(const Function &function, Scev pointer);
 Scev scev_at_scope(const Function &function, Scev value, Block where);
 bool scev_is_invariant(const Function &function, Scev value, Block header);

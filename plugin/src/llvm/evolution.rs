@@ -67,6 +67,7 @@ mod ffi {
         fn scev_extreme(function: &Function, is_signed: bool, greatest: bool, a: Scev, b: Scev) -> Scev;
         fn scev_resize(function: &Function, value: Scev, to: Type, is_signed: bool) -> Scev;
         fn scev_as_number(function: &Function, value: Scev) -> MaybeScev;
+        fn scev_substituted(function: &Function, value: Scev, part: Value, with: Scev) -> Scev;
         fn scev_pointer_base(function: &Function, pointer: Scev) -> Scev;
         fn scev_at_scope(function: &Function, value: Scev, place: Block) -> Scev;
         fn scev_is_invariant(function: &Function, value: Scev, header: Block) -> bool;
@@ -183,6 +184,11 @@ impl Evolution<'_> {
     /// An integer itself, or the address of a pointer.
     pub fn as_number(self, value: Scev) -> Option<Scev> {
         ffi::scev_as_number(self.0, value).0
+    }
+
+    /// The form with another in the place of one of its unknowns.
+    pub fn substituted(self, value: Scev, part: Value, with: Scev) -> Scev {
+        ffi::scev_substituted(self.0, value, part, with)
     }
 
     pub fn pointer_base(self, pointer: Scev) -> Scev {

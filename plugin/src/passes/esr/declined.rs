@@ -18,11 +18,15 @@ pub enum Declined {
     PromisedParallel,
     Budget(&'static str),
     NothingRecurs,
+    /// Nothing recurs, and something keeps the loop from running in lanes too.
+    Scalar(Obstacle),
     MayBeOverwritten,
     ErrnoObserved,
     Conditional,
     NeedsFastMath,
-    Unprofitable { gain: f64 },
+    Unprofitable {
+        gain: f64,
+    },
     TooFewTrips,
 }
 
@@ -33,6 +37,39 @@ pub enum Barrier {
     Synchronises,
     /// It may change the rounding mode, or read or clear the exception flags.
     Environment,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Obstacle {
+    NoVectors,
+    Operation,
+    CallWithEffects,
+    IrregularStore,
+    IrregularLoad,
+    Errno,
+    Recurrence,
+    MostlyCalls,
+    MostlyConditional,
+    Dear,
+}
+
+impl fmt::Display for Obstacle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NoVectors => "the target has no vectors of these values",
+            Self::Operation => "the loop works on vectors, structs or very wide numbers",
+            Self::CallWithEffects => "a call in the loop reads or writes memory",
+            Self::IrregularStore => "the address of a store does not move by a known step",
+            Self::IrregularLoad => "a load from an irregular address may read what the loop stores",
+            Self::Errno => "the calls set errno, and the loop may read or change it in between",
+            Self::Recurrence => "each iteration waits for the one before, and has little else to do",
+            Self::MostlyCalls => "most of the time goes on calls that have no vector form",
+            Self::MostlyConditional => {
+                "most of the work is under conditions, and vectors would do all of it every time"
+            }
+            Self::Dear => "moving its elements into vectors and out of them costs as much as it saves",
+        })
+    }
 }
 
 impl Declined {
@@ -49,6 +86,7 @@ impl Declined {
             Self::Barrier(_) => ("Barrier", None),
             Self::PromisedParallel => ("PromisedParallel", None),
             Self::Budget(_) => ("Budget", Some("split the loop or the function")),
+            Self::Scalar(_) => ("Scalar", None),
             Self::NothingRecurs => ("NothingRecurs", None),
             Self::MayBeOverwritten => {
                 ("MayBeOverwritten", Some("declare the pointers restrict, if the arrays are distinct"))
@@ -91,6 +129,7 @@ impl fmt::Display for Declined {
             }
             Self::PromisedParallel => "not reused: the loop vectorises only by a promise that its iterations are independent",
             Self::Budget(what) => return write!(f, "not reused: over the budget for {what}"),
+            Self::Scalar(obstacle) => return write!(f, "not vectorised: {obstacle}; and no value recurs from one iteration to another"),
             Self::NothingRecurs => "not reused: no value recurs from one iteration to another",
             Self::MayBeOverwritten => "not reused: a write in the loop may change the elements that recur",
             Self::ErrnoObserved => "not reused: the calls set errno, and the loop may read or change it in between",

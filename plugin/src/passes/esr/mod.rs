@@ -11,6 +11,7 @@
 //! - `form`: find equal graphs in which more recurs.
 //! - `decide`: among those and the legal supplies, the schedule of least cost.
 //! - `emit`: behind a guard, with the original loop for whatever the guard refuses.
+//! - `lanes`: or else vectorise it, where LLVM would not and that gains more.
 //!
 //! It is sound because it computes only values that the original computes, from memory that has not changed in
 //! between. It leaves out loops that exit early or whose length is unknown on entry, and never computes eagerly what
@@ -20,6 +21,7 @@ mod decide;
 mod declined;
 mod emit;
 mod form;
+mod lanes;
 mod optimiser;
 mod read;
 mod report;
@@ -36,6 +38,7 @@ pub const PASS: Pass = Pass {
         Parameter { name: "force", kind: Kind::Flag, help: "ignore profit, never legality" },
         Parameter { name: "no-reassoc", kind: Kind::Flag, help: "keep every sum and product as written" },
         Parameter { name: "no-rows", kind: Kind::Flag, help: "use no row or plane buffers" },
+        Parameter { name: "no-lanes", kind: Kind::Flag, help: "leave all vectorising to LLVM" },
         Parameter {
             name: "registers",
             kind: Kind::Number { max: 1024 },

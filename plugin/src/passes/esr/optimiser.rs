@@ -11,11 +11,11 @@ use super::emit::rewrite;
 use super::emit::surgery;
 use super::read::analysis::Analysis;
 use super::read::nest;
-use super::report;
 use super::settings::Settings;
 use super::shape;
 use super::shape::survey;
 use super::shape::trial::{self, Trial};
+use super::{lanes, report};
 use crate::analysis::loops;
 use crate::llvm::{Block, Flags, Function, Loop, Value};
 
@@ -33,6 +33,8 @@ struct Optimiser<'f> {
     settings: Settings,
     budget: Budget,
     changes_left: usize,
+    /// How many more loops in which nothing recurs may be given a canonical form, to see whether they vectorise.
+    surveys_left: usize,
     has_changed: bool,
     /// The last loop whose windows had their turn, and the blocks of those whose windows were unrolled.
     tried_window: Option<Loop>,
@@ -50,6 +52,7 @@ pub fn run(function: &Function, settings: Settings) {
         settings,
         budget: Budget::new(function, settings.stack),
         changes_left: (WORK_BUDGET / function.size()).clamp(4, MAX_CHANGES),
+        surveys_left: (WORK_BUDGET / function.size()).clamp(4, MAX_CHANGES),
         has_changed: false,
         tried_window: None,
         replaced: FxHashSet::default(),
@@ -80,15 +83,72 @@ impl Optimiser<'_> {
         if self.try_window_around(found) {
             return Ok(());
         }
-        let survey = survey::survey(self.function, found).map_err(|declined| (found, declined))?;
+        let survey = match survey::survey(self.function, found) {
+            Ok(survey) => survey,
+            Err(Declined::NothingRecurs) => return self.only_vectorise(found).map_err(|declined| (found, declined)),
+            Err(declined) => return Err((found, declined)),
+        };
         let inner = self.canonicalise(found).map_err(|declined| (found, declined))?;
         if survey.needs_preparing && self.try_shaped(inner) {
             return Ok(());
         }
-        self.reuse(inner, ANY_LEVEL).map_err(|declined| (inner, declined))
+        self.improve(inner).map_err(|declined| (inner, declined))
     }
 
-    /// The phases after shaping. Keeps values across the loops up to the level `outermost`.
+    /// The phases after shaping.
+    fn improve(&mut self, inner: Loop) -> Result<(), Declined> {
+        let analysis = Analysis::of(self.function, inner)?;
+        let decision = self.decide(&analysis, ANY_LEVEL);
+        let in_lanes = self.try_lanes(inner, false, decision.as_ref().ok().map(|(plan, _)| plan));
+        match (in_lanes, decision) {
+            (Ok(()), _) => {}
+            (_, Ok((plan, footprint))) => self.emit(analysis, &plan, &footprint, false),
+            (Err(scalar @ Declined::Scalar(_)), Err(Declined::NothingRecurs)) => return Err(scalar),
+            (_, Err(declined)) => return Err(declined),
+        }
+        Ok(())
+    }
+
+    /// For a loop in which nothing recurs.
+    fn only_vectorise(&mut self, inner: Loop) -> Result<(), Declined> {
+        if self.surveys_left == 0 || !self.wants_lanes(inner, false) {
+            return Err(Declined::NothingRecurs);
+        }
+        self.surveys_left -= 1;
+        if !nest::canonicalise(self.function, inner) {
+            return Err(Declined::Irregular);
+        }
+        self.try_lanes(inner, false, None).inspect(|()| self.changes_left -= 1)
+    }
+
+    fn wants_lanes(&self, inner: Loop, is_shaped: bool) -> bool {
+        let is_hindered = || is_shaped || self.settings.chaos.is_some() || lanes::may_be_hindered(self.function, inner);
+        self.settings.vectorises && lanes::is_allowed(self.function, inner) && is_hindered()
+    }
+
+    /// Vectorises a canonical loop, if that gains, and gains more than the `rival` plan of reuse.
+    fn try_lanes(&mut self, inner: Loop, is_shaped: bool, rival: Option<&Plan>) -> Result<(), Declined> {
+        let function = self.function;
+        let prefers_reuse = self.settings.chaos.map_or(self.settings.force, |seed| seed % 3 != 0);
+        if rival.is_some() && prefers_reuse || !self.wants_lanes(inner, is_shaped) {
+            return Err(Declined::NothingRecurs);
+        }
+        let nest = nest::Nest::read(function, inner)?;
+        let plan = lanes::Plan::of(&nest, &self.settings, is_shaped)
+            .inspect_err(|declined| debug!(%declined, "refused lanes"))?;
+        let is_better = |rival: &Plan| {
+            rival.after.is_vectorised && !plan.needs_selects() || rival.before.total / rival.after.total >= plan.gain()
+        };
+        if !self.settings.force && rival.is_some_and(is_better) {
+            return Err(Declined::NothingRecurs);
+        }
+        function.remark(|| plan.remark(&nest));
+        self.has_changed = true;
+        lanes::apply(&nest, &plan);
+        Ok(())
+    }
+
+    /// Keeps values across the loops up to the level `outermost`.
     fn reuse(&mut self, inner: Loop, outermost: usize) -> Result<(), Declined> {
         let analysis = Analysis::of(self.function, inner)?;
         let (plan, footprint) = self.decide(&analysis, outermost)?;
@@ -153,7 +213,12 @@ impl Optimiser<'_> {
             .overlap
             .separate_outputs(&analysis.nest, &analysis.streams)
             .ok_or(Declined::Budget("run-time tests of overlap"))?;
-        match self.decide(&analysis, ANY_LEVEL) {
+        let decision = self.decide(&analysis, ANY_LEVEL);
+        let rival = decision.as_ref().ok().map(|(plan, _)| plan);
+        if self.try_lanes(trial.copy, trial.unblocks_vectoriser, rival).is_ok() {
+            return Ok(());
+        }
+        match decision {
             Ok((plan, footprint)) => self.emit(analysis, &plan, &footprint, false),
             Err(declined) => {
                 let plan = choose::only_vectorised(&analysis, &self.settings).filter(|_| trial.unblocks_vectoriser);

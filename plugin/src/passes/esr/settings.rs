@@ -10,6 +10,7 @@ pub struct Settings {
     pub is_checked: bool,
     pub chaos: Option<u64>,
     pub reassociates: bool,
+    pub vectorises: bool,
     pub registers: Option<u64>,
     /// The bytes that a function's buffers may take at one time.
     pub stack: u64,
@@ -23,6 +24,7 @@ impl Settings {
             is_checked: options.flag("check"),
             chaos,
             reassociates: !options.flag("no-reassoc"),
+            vectorises: !options.flag("no-lanes"),
             registers: options.number("registers"),
             stack: if options.flag("no-rows") { 0 } else { options.number("stack").unwrap_or(DEFAULT_STACK) },
         }

@@ -140,8 +140,13 @@ impl<'f> Nest<'f> {
     /// The start and step of a value that moves by the same amount in every iteration of the innermost loop.
     /// `assume` lets a narrow counter pass as one that does not wrap, at the price of a run-time test.
     pub fn affine(&self, value: Value, assume: bool) -> Option<(Scev, Scev)> {
-        let evolution = self.function.evolution();
-        let form = evolution.of(value).filter(|&form| !evolution.is_invariant(form, self.inner()))?;
+        self.affine_form(self.function.evolution().of(value)?, assume)
+    }
+
+    pub fn affine_form(&self, form: Scev, assume: bool) -> Option<(Scev, Scev)> {
+        if self.function.evolution().is_invariant(form, self.inner()) {
+            return None;
+        }
         let assumed = || self.assumptions.recurrence(form, self.inner())?.affine_in(self.inner());
         // LLVM can test that only with a count of its own.
         let may_assume = assume && self.premises.is_empty();

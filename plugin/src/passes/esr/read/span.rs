@@ -1,5 +1,7 @@
 //! The ranges of addresses that accesses cover, and the comparisons that show two of them apart when the program runs.
 
+use std::ops::Range;
+
 use super::nest::Nest;
 use super::streams::Row;
 use crate::llvm::{Loop, Scev, Value};
@@ -88,6 +90,13 @@ impl Span {
         };
         let element = Self::at(nest, evolution.advance(start, step, first)?, nest.function.size_of(row.ty))?;
         element.swept(nest, [step; 2], trips, is_reached(first) && is_reached(last))
+    }
+
+    /// What some bytes, counted from the start of a walk, cover in the innermost loop.
+    pub fn of_bytes(nest: &Nest, (start, step): (Scev, Scev), bytes: Range<i64>, is_certain: bool) -> Option<Self> {
+        let evolution = nest.function.evolution();
+        let low = evolution.add(start, evolution.constant(nest.trips.ty(), bytes.start))?;
+        Self::at(nest, low, bytes.end.abs_diff(bytes.start))?.swept(nest, [step; 2], nest.trips, is_certain)
     }
 
     /// What a store that moves by a step covers in the innermost loop, if that runs to its end.

@@ -101,8 +101,7 @@ impl Row {
     /// bets that an unknown step is one element only where it counts elements.
     pub fn byte_step(&self, function: &Function) -> Option<Scev> {
         let (_, step) = self.source.affine().filter(|_| self.is_memory())?;
-        let factor = if step.kind() == ScevKind::Mul { step.operand(0).as_integer().unwrap_or(1) } else { 1 };
-        (step.as_integer().is_none() && factor.unsigned_abs() < function.size_of(self.ty)).then_some(step)
+        counts_bytes(step, function.size_of(self.ty)).then_some(step)
     }
 
     pub fn accesses(&self) -> impl Iterator<Item = Value> + Clone {
@@ -130,6 +129,17 @@ impl Row {
     pub fn version(&self, ahead: i32) -> usize {
         self.stores().filter(|&(_, other)| other > ahead).count()
     }
+}
+
+/// The step is not known, and is not known to be a multiple of an element of that size either.
+pub fn counts_bytes(step: Scev, size: u64) -> bool {
+    let factor = if step.kind() == ScevKind::Mul { step.operand(0).as_integer().unwrap_or(1) } else { 1 };
+    step.as_integer().is_none() && factor.unsigned_abs() < size
+}
+
+/// The program tests the step itself, and so has a loop of its own for the usual case.
+pub fn is_compared(step: Scev) -> bool {
+    step.value().is_some_and(|step| step.users().iter().any(|user| user.opcode() == Opcode::ICmp))
 }
 
 /// The write may reuse, for another type, memory that the access has finished with. The rules of aliasing allow that,
@@ -212,10 +222,8 @@ impl<'f> Streams<'f> {
 
     /// Some row has a step in bytes that is likely to be one element, since the program has not tested for that.
     pub fn may_be_contiguous(&self, function: &Function) -> bool {
-        let is_tested =
-            |step: Scev| step.value().is_some_and(|step| step.users().iter().any(|user| user.opcode() == Opcode::ICmp));
         let steps: Vec<_> = self.rows.iter().filter_map(|row| row.byte_step(function)).collect();
-        !steps.is_empty() && !steps.into_iter().any(is_tested)
+        !steps.is_empty() && !steps.into_iter().any(is_compared)
     }
 
     /// The row's length is the same in every iteration of the loop around it, as far as can be guessed.
