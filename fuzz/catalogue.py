@@ -9,6 +9,7 @@ from .campaign import Case
 from .nests import check as nests
 from .speed import check as speed
 from .surroundings import check as surroundings
+from .whole import check as whole
 
 
 @dataclass
@@ -35,6 +36,8 @@ CAMPAIGNS = {
                       prepare=nests.prepare),
     "surroundings": Campaign("small nests amid moving pointers, threads, traps and recursion, about 40 to a case",
                              surroundings.case, 286, (0, 1, 2, 3), prepare=surroundings.prepare),
+    "whole": Campaign("small leading extents, collapsed nests and equal calls, 9 to a case", whole.case, 300, (0, 1, 2),
+                      prepare=whole.prepare),
     "graphs": Campaign("control-flow graphs, 200 to a case", generated.graph_case, 20, (0,)),
     "arithmetic": Campaign("sums, products and counters, 40 to a case", generated.arithmetic_case, 24, (0, 1)),
     "csmith": Campaign("Csmith programs, 20 to a case", generated.csmith_case, 110, (0, 1)),

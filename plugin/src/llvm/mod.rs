@@ -25,6 +25,7 @@ pub mod memory;
 mod metadata;
 mod module;
 mod numbered;
+mod pipeline;
 pub mod registers;
 mod registration;
 pub mod simplify;

@@ -74,6 +74,7 @@ fn run(function: &Function, options: &Options) {
     if options.flag("tag-errno") {
         read::library::tag_errno(function);
     } else {
-        optimiser::run(function, settings::Settings::of(options));
+        let settings = settings::Settings::of(options);
+        shape::whole::around(function, settings, || optimiser::run(function, settings));
     }
 }

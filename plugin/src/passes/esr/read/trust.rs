@@ -138,7 +138,7 @@ impl<'f> Trust<'f> {
     }
 
     /// The part of a tag that holds throughout the scope.
-    fn lasting(self, tag: Metadata, address: Value) -> Metadata {
+    pub fn lasting(self, tag: Metadata, address: Value) -> Metadata {
         let Some(FlangTag { routine, .. }) = FlangTag::read(tag) else { return tag };
         let is_one_call = is_named(self.function, &routine) && self.stays_with_one_variable(address, MAX_DESCRIPTORS);
         if is_one_call { tag } else { self.between_calls(tag) }

@@ -7,6 +7,7 @@ mod interior;
 mod short;
 pub mod survey;
 pub mod trial;
+pub mod whole;
 mod windows;
 
 use tracing::debug;

@@ -1,0 +1,1 @@
+"""Nests with a small leading extent, collapsed nests, and equal calls that set errno."""
