@@ -8,7 +8,7 @@ use llvm_sys::LLVMTailCallKind::LLVMTailCallKindMustTail;
 use llvm_sys::core::*;
 
 use super::ir::owned;
-use super::{Editor, Function, Opcode, Value};
+use super::{Block, Editor, Function, Opcode, Value};
 
 /// An attribute that LLVM knows, by its number in the host.
 pub(super) struct Attribute(LazyLock<c_uint>);
@@ -119,6 +119,21 @@ impl Value {
 }
 
 impl Function {
+    /// `optsize`, `minsize` or `cold`.
+    pub fn wants_small_code(&self) -> bool {
+        [&OPTSIZE, &MINSIZE, &COLD].into_iter().any(|attribute| attribute.is_on_function(self.as_value()))
+    }
+
+    /// The function wants small code, or a profile says that the block is cold.
+    pub fn is_cold(&self, block: Block) -> bool {
+        self.wants_small_code() || self.is_cold_in_profile(block)
+    }
+
+    /// A coroutine that has not been split, and so may change thread at a suspension.
+    pub fn is_coroutine(&self) -> bool {
+        PRESPLIT_COROUTINE.is_on_function(self.as_value())
+    }
+
     /// One that LLVM knows, such as `strictfp`, or one in quotes.
     pub fn has_attribute(&self, name: &str) -> bool {
         match number_of(name) {

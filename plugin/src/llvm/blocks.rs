@@ -4,7 +4,7 @@ use inkwell::basic_block::BasicBlock;
 use llvm_sys::LLVMOpcode::{LLVMCatchPad, LLVMCatchSwitch, LLVMCleanupPad, LLVMLandingPad};
 use llvm_sys::core::*;
 
-use super::function::fatal;
+use super::fatal::fatal;
 use super::{Block, Value};
 
 fn is_pad(instruction: Value) -> bool {

@@ -11,7 +11,7 @@ use llvm_sys::core::*;
 use llvm_sys::debuginfo::{LLVMInstructionGetDebugLoc, LLVMInstructionSetDebugLoc};
 use llvm_sys::prelude::{LLVMBuilderRef, LLVMTypeRef, LLVMValueRef};
 
-use super::function::fatal;
+use super::fatal::fatal;
 use super::{Block, Editor, Metadata, Opcode, Predicate, Type, Value};
 
 // These take the number that a `Predicate` holds.

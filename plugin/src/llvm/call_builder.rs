@@ -9,7 +9,7 @@ use llvm_sys::prelude::{LLVMTypeRef, LLVMValueRef};
 
 use super::attributes::{MEMORY, NO_UNWIND, STRICT_FP, WILL_RETURN};
 use super::builder::UNNAMED;
-use super::function::fatal;
+use super::fatal::fatal;
 use super::{Editor, Type, Value};
 
 fn terminated(text: &str) -> CString {

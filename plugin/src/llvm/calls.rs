@@ -14,6 +14,12 @@ use super::{Function, Metadata, Opcode, Value};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Routine(Value);
 
+// This gives a number, since the host may know more opcodes than llvm-sys's enum does.
+unsafe extern "C" {
+    #[link_name = "LLVMGetConstOpcode"]
+    fn const_opcode(constant: llvm_sys::prelude::LLVMValueRef) -> std::ffi::c_uint;
+}
+
 impl Function {
     pub fn routine(&self) -> Routine {
         Routine(self.as_value())
@@ -43,8 +49,8 @@ impl Function {
         let raw = address.raw();
         // SAFETY: the opcode is checked, and a valid `getelementptr` has an index for each type that is entered.
         unsafe {
-            let is_folded =
-                !LLVMIsAConstantExpr(raw).is_null() && LLVMGetConstOpcode(raw) == LLVMOpcode::LLVMGetElementPtr;
+            let is_folded = !LLVMIsAConstantExpr(raw).is_null()
+                && const_opcode(raw) == LLVMOpcode::LLVMGetElementPtr as std::ffi::c_uint;
             if !is_folded && address.opcode() != Opcode::GetElementPtr || !address.ty().is_pointer() {
                 return None;
             }

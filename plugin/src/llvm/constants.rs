@@ -4,7 +4,7 @@ use inkwell::types::{FloatType, VectorType};
 use llvm_sys::LLVMTypeKind::{LLVMDoubleTypeKind, LLVMFloatTypeKind};
 use llvm_sys::core::*;
 
-use super::function::fatal;
+use super::fatal::fatal;
 use super::{Function, Type, Value};
 
 /// Sign-extends or truncates `value` to a scalar integer type.

@@ -6,7 +6,7 @@ use inkwell::builder::Builder;
 use llvm_sys::core::*;
 use llvm_sys::prelude::LLVMBuilderRef;
 
-use super::function::fatal;
+use super::fatal::fatal;
 use super::{Block, Flags, Function, Opcode, Value};
 
 /// Builds instructions at a position, folding constants. It updates no analysis.

@@ -5,7 +5,6 @@ use std::fmt::Display;
 pub use ffi::{Function, Remark};
 use llvm_sys::core::*;
 
-use super::attributes::{COLD, MINSIZE, OPTSIZE, PRESPLIT_COROUTINE};
 use super::{Block, Value};
 
 #[cxx::bridge(namespace = "semel")]
@@ -40,7 +39,7 @@ mod ffi {
         fn reverse_postorder(self: &Function) -> Vec<Block>;
         /// Counts the instructions, debug markers aside.
         fn size(self: &Function) -> usize;
-        fn is_cold_in_profile(self: &Function, block: Block) -> bool;
+        pub(super) fn is_cold_in_profile(self: &Function, block: Block) -> bool;
         /// Executions for each call, from the profile or estimated.
         fn frequency(self: &Function, block: Block) -> f64;
         /// Calls `setjmp` or its like, so control may take edges that the graph lacks.
@@ -72,18 +71,9 @@ mod ffi {
         fn wants_remarks(self: &Function) -> bool;
         fn emit(self: &Function, remark: &Remark);
         fn warn(self: &Function, message: &str);
-        fn fatal(message: &str);
     }
 }
 
-/// Ends the host through LLVM's error handler, without a crash report.
-#[cold]
-pub(super) fn fatal(message: &str) -> ! {
-    ffi::fatal(message);
-    std::process::abort()
-}
-
-// SAFETY of the calls of LLVM here: each is given a function that has a body, or one of its blocks or arguments.
 impl Function {
     pub fn name(&self) -> String {
         self.as_value().name()
@@ -102,21 +92,6 @@ impl Function {
     pub fn arguments(&self) -> Vec<Value> {
         let function = self.as_value().raw();
         unsafe { (0..LLVMCountParams(function)).map(|index| Value::new(LLVMGetParam(function, index))).collect() }
-    }
-
-    /// `optsize`, `minsize` or `cold`.
-    pub fn wants_small_code(&self) -> bool {
-        [&OPTSIZE, &MINSIZE, &COLD].into_iter().any(|attribute| attribute.is_on_function(self.as_value()))
-    }
-
-    /// The function wants small code, or a profile says that the block is cold.
-    pub fn is_cold(&self, block: Block) -> bool {
-        self.wants_small_code() || self.is_cold_in_profile(block)
-    }
-
-    /// A coroutine that has not been split, and so may change thread at a suspension.
-    pub fn is_coroutine(&self) -> bool {
-        PRESPLIT_COROUTINE.is_on_function(self.as_value())
     }
 
     pub fn immediate_dominator(&self, block: Block) -> Option<Block> {

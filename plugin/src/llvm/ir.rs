@@ -6,7 +6,7 @@ use std::ops::{BitAnd, BitOr};
 pub use ffi::Opcode;
 use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMTypeRef, LLVMValueRef};
 
-use super::function::fatal;
+use super::fatal::fatal;
 
 /// Declares a copyable handle that is one pointer in C++ too, and names its nullable form there.
 macro_rules! handle {

@@ -3,7 +3,7 @@
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMContextRef, LLVMValueRef};
 
-use super::function::fatal;
+use super::fatal::fatal;
 use super::{Editor, Value};
 
 /// A node, or a string or a constant in one. Equal ones have equal handles.

@@ -18,6 +18,7 @@ mod calls;
 mod constants;
 mod editor;
 mod evolution;
+mod fatal;
 mod function;
 mod ir;
 mod loops;

@@ -7,7 +7,7 @@ use std::sync::Once;
 pub use ffi::Position;
 
 use super::Function;
-use super::function::fatal;
+use super::fatal::fatal;
 
 /// The major version of the LLVM that this build is for.
 pub const LLVM_MAJOR: &str = env!("SEMEL_LLVM_MAJOR");

@@ -10,7 +10,7 @@ use llvm_sys::LLVMTypeKind::{self, *};
 use llvm_sys::core::*;
 use llvm_sys::prelude::LLVMTypeRef;
 
-use super::function::fatal;
+use super::fatal::fatal;
 use super::ir::taken;
 use super::{Function, Type};
 

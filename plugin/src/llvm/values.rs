@@ -7,7 +7,7 @@ use llvm_sys::LLVMOpcode::{self, *};
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMUseRef, LLVMValueRef};
 
-use super::function::fatal;
+use super::fatal::fatal;
 use super::ir::{owned, taken};
 use super::{Block, Flags, Opcode, Predicate, Type, Value};
 

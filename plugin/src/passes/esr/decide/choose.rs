@@ -26,6 +26,8 @@ use crate::passes::esr::settings::Settings;
 
 /// The least estimated speed-up that is worth a rewrite, since the estimate is rough.
 const MIN_GAIN: f64 = 1.2;
+/// The same for a loop that is vectorised as it stands, which on large arrays mostly waits for memory.
+const MIN_VECTOR_GAIN: f64 = 1.25;
 /// The least that reuse across one more loop must add, for its buffers and its second version of the loop.
 const MIN_GAIN_PER_LEVEL: f64 = 1.15;
 /// A test of overlap before each row, in the units of `cost`.
@@ -119,7 +121,7 @@ pub fn plan(
     let mut min_trips = legal::min_trips(analysis, &schedule);
     if !settings.force {
         let gain = before.total / after.total;
-        if gain < MIN_GAIN {
+        if gain < if before.is_vectorised { MIN_VECTOR_GAIN } else { MIN_GAIN } {
             return Err(match why_nothing(analysis) {
                 cause @ (Declined::ErrnoObserved | Declined::MayBeOverwritten | Declined::TooFewTrips) => cause,
                 _ => Declined::Unprofitable { gain },

@@ -272,6 +272,7 @@ impl<'a, 'f> Costs<'a, 'f> {
             streams.rows.iter().any(|row| row.members.iter().any(|&(_, ahead)| row.version(ahead) > 0));
         if body.staying.iter().any(is_recurrence)
             || reads_own_stores
+            || self.analysis.errno == Errno::Replayed
             || overlap.disturbed.iter().any(|&row| streams.rows[row].is_read())
         {
             price.vector = None;

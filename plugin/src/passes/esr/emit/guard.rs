@@ -9,7 +9,7 @@ use super::surgery::{Builder, Outline, home};
 use crate::analysis::loops::DONE;
 use crate::llvm::{Block, Function, Loop, Opcode, Predicate, Scev, Value};
 use crate::passes::esr::read::nest::Nest;
-use crate::passes::esr::read::span::{Apart, Span};
+use crate::passes::esr::read::span::{Apart, Span, most_unproven};
 use crate::passes::esr::read::trust;
 
 /// The most instructions in an enclosing loop that is copied.
@@ -138,8 +138,7 @@ impl<'a, 'f> Guard<'a, 'f> {
     fn require_no_wrap(&mut self, level: usize, span: &Span) {
         let (build, function, Some(length)) = (self.build, self.nest.function, span.unproven) else { return };
         let bits = function.index_type().bits();
-        // Several sweeps, one for each loop around the access, must add up to less than half the address space.
-        let most = 1 << (bits - 4).min(60);
+        let most = most_unproven(bits);
         if function.evolution().unsigned_max(length) > most as u64 && self.short.insert((level, length)) {
             self.require(
                 level,

@@ -55,7 +55,8 @@ impl<'a> Rewriter<'a, '_> {
     /// Computes the values of each row that lie before or beyond the offsets that it has.
     fn fill_ends(&mut self, fills: &[(Fill, i32, i32)], piece: Piece) {
         let end = self.build.binary(Opcode::Add, piece.start, piece.length);
-        let (mut first, mut last) = (Point::new(piece.start, self.build.index(0)), Point::new(end, piece.length));
+        let (mut first, mut last) =
+            (Point::at_edge(piece.start, self.build.index(0)), Point::at_edge(end, piece.length));
         for &(Fill { channel, slot, row, .. }, low, high) in fills {
             let at = |inner| Ref { node: channel.lead.node, at: slot.row.along(inner) };
             (slot.low..low).for_each(|inner| self.emitter.store(&mut first, at(inner), row));
@@ -144,7 +145,7 @@ impl<'a> Rewriter<'a, '_> {
     pub fn rewrite_loop(&mut self, inner: &mut Outline, whole: Piece, piece_length: Option<Value>) -> Block {
         let (build, schedule) = (self.build, &self.plan.schedule);
         let carried: Vec<_> = schedule.channels.iter().rev().filter(|channel| channel.stage == 0).collect();
-        let mut first = Point::new(whole.start, whole.start);
+        let mut first = Point::at_edge(whole.start, whole.start);
         let mut chains = Vec::new();
         for &channel in &carried {
             let earlier = (channel.newest().low..channel.lead.at[0])

@@ -44,6 +44,8 @@ pub struct Point {
     accesses: OrderedMap<Place, Vec<Value>>,
     /// Values here are built only to be compared with the kept ones.
     is_check: bool,
+    /// This is one point at the end of a row, outside any loop over it.
+    is_edge: bool,
 }
 
 pub struct Emitter<'a, 'f> {
@@ -69,7 +71,12 @@ impl Point {
             buffered: Default::default(),
             accesses: Default::default(),
             is_check: false,
+            is_edge: false,
         }
+    }
+
+    pub fn at_edge(index: Value, position: Value) -> Self {
+        Self { is_edge: true, ..Self::new(index, position) }
     }
 
     /// The same iteration, with nothing built and nothing kept.
@@ -259,6 +266,10 @@ impl Emitter<'_, '_> {
         if !operands.contains(&value) {
             build.set_flags(value, if self.is_checked { Flags::NONE } else { node.flags });
         }
+        // LLVM would pack two such divisions into a register of four, whose other lanes divide zero by zero.
+        if point.is_edge && node.shape.op == Op::Binary(Opcode::FDiv) && node.shape.ty.bits() == 32 {
+            return build.call_intrinsic("llvm.arithmetic.fence", &[value]);
+        }
         value
     }
 
@@ -296,9 +307,13 @@ impl Emitter<'_, '_> {
             mark_own(&build, value);
         }
         if let Some((slot, errors)) = errors {
-            let suspect = may_have_failed(build, errors, is_deferred, value, operands);
-            let earlier = build.load(suspect.ty(), slot, 1);
-            build.store(build.binary(Opcode::Or, earlier, build.freeze(suspect)), slot, 1);
+            if is_deferred {
+                let is_nan = |each| build.compare(Predicate::UNO, each, each);
+                let has_failed = build.freeze(build.binary(Opcode::Xor, is_nan(value), is_nan(operands[0])));
+                build.store(build.binary(Opcode::Or, build.load(has_failed.ty(), slot, 1), has_failed), slot, 1);
+            } else {
+                note_failure(build, slot, errors, value, operands);
+            }
         }
         value
     }
@@ -337,18 +352,20 @@ impl Emitter<'_, '_> {
     }
 }
 
-/// A test of a call's result that raises no exception. A NaN that only passes through sets no `errno`.
-fn may_have_failed(build: Builder, errors: Errors, is_square_root: bool, result: Value, operands: &[Value]) -> Value {
-    let looks_wrong = if is_square_root {
-        build.compare(Predicate::UNO, result, result)
-    } else if errors.underflows {
+/// Sets the slot if a call may have set `errno`, by tests that raise no exception.
+fn note_failure(build: Builder, slot: Value, errors: Errors, result: Value, operands: &[Value]) {
+    let mut looks_wrong = build.is_not_finite(result);
+    if errors.underflows {
         // No function underflows on a first argument of zero.
         let is_nonzero = build.compare(Predicate::UNE, operands[0], build.function.zero(operands[0].ty()));
-        build.binary(Opcode::Or, build.is_not_finite(result), build.all([build.is_tiny(result), is_nonzero]))
-    } else {
-        build.is_not_finite(result)
-    };
-    let reals = operands.iter().filter(|operand| operand.ty().is_float());
-    let are_numbers: Vec<_> = reals.map(|&operand| build.compare(Predicate::OEQ, operand, operand)).collect();
-    build.all([looks_wrong].into_iter().chain(are_numbers))
+        looks_wrong = build.binary(Opcode::Or, looks_wrong, build.all([build.is_tiny(result), is_nonzero]));
+    }
+    let branch = build.when(build.freeze(looks_wrong), "esr.suspect", || {
+        // A NaN that only passes through sets nothing.
+        let reals = operands.iter().filter(|operand| operand.ty().is_float());
+        let are_numbers: Vec<_> = reals.map(|&operand| build.compare(Predicate::OEQ, operand, operand)).collect();
+        let has_failed = build.freeze(build.all(are_numbers));
+        build.store(build.binary(Opcode::Or, build.load(has_failed.ty(), slot, 1), has_failed), slot, 1);
+    });
+    build.mark_unlikely(branch, 0);
 }

@@ -6,7 +6,7 @@ use super::narrow;
 use super::plan::Plan;
 use super::program::{Access, Layout, MAX_LANES, NodeId, Op};
 use super::stages::Stage;
-use crate::llvm::{Flags, Opcode, Predicate, Scev, Value};
+use crate::llvm::{Flags, Opcode, Predicate, Scev, Type, Value};
 use crate::passes::esr::emit::surgery::{Builder, home};
 use crate::passes::esr::emit::values::Walk;
 
@@ -21,6 +21,9 @@ pub struct Body<'a> {
     pub scalars: FxHashMap<(NodeId, u32), Value>,
     /// What each carried value comes in with and, once its stage is built, what it goes on with.
     pub state: FxHashMap<NodeId, Value>,
+    /// The last instruction before the loop, and the stack slots that are to become SSA values.
+    pub entry: Value,
+    pub slots: Vec<Value>,
 }
 
 impl Body<'_> {
@@ -232,7 +235,7 @@ impl Body<'_> {
         let is_wanted = match node.mask {
             None => None,
             Some(mask) if self.uniform.contains_key(&mask) => Some(self.uniform[&mask]),
-            Some(mask) if layout == Layout::Still => Some(build.any_lane(self.vector(mask))),
+            Some(mask) if layout == Layout::Still => return self.load_once(mask, ty, address),
             Some(mask) => {
                 let mask = self.vector(mask);
                 return self.turned(
@@ -249,6 +252,28 @@ impl Body<'_> {
             access.alignment,
         );
         if layout == Layout::Still { build.splat(value, lanes) } else { self.turned(value, layout) }
+    }
+
+    /// Loads from a fixed address when a lane first wants it. No store changes it, or it would be part of a cycle.
+    fn load_once(&mut self, mask: NodeId, ty: Type, address: Value) -> Value {
+        let (build, lanes, mask) = (self.build, self.plan.lanes, self.vector(mask));
+        let position = build.position().expect("the block is terminated");
+        build.insert_before(self.entry);
+        let firsts = [build.splat(build.truth(true), lanes), build.function.zero(ty.vector(lanes))];
+        let [is_missing, value] = firsts.map(|first| {
+            let slot = build.stack_slot(first.ty(), 1, 1);
+            build.store(first, slot, 1);
+            slot
+        });
+        self.slots.extend([is_missing, value]);
+        build.insert_before(position);
+        let is_due = build.any_lane(build.binary(Opcode::And, mask, build.load(mask.ty(), is_missing, 1)));
+        let branch = build.when(is_due, "esr.first", || {
+            build.store(build.splat(build.load(ty, address, 1), lanes), value, 1);
+            build.store(build.function.zero(mask.ty()), is_missing, 1);
+        });
+        build.mark_unlikely(branch, 0);
+        build.load(ty.vector(lanes), value, 1)
     }
 
     fn store(&mut self, id: NodeId, access: Access) -> Value {

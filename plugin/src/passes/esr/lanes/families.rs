@@ -75,9 +75,17 @@ impl Family {
 pub fn anticipate(nest: &Nest, program: &mut Program, families: &[Family]) -> (Vec<NodeId>, Peeled) {
     let (mut freed, mut peeled) = (Vec::new(), Peeled::default());
     for family in families {
-        let (certain, masked): (Vec<Member>, Vec<Member>) =
-            family.members.iter().partition(|each| program.nodes[each.node].mask.is_none());
-        for wanted in masked.into_iter().filter(|each| !program.nodes[each.node].is_store()) {
+        let mask = |member: &Member| program.nodes[member.node].mask;
+        // What happens on both sides of one test happens in every iteration.
+        let has_twin = |one: &Member| {
+            let is_opposite =
+                |other: &Member| mask(one).zip(mask(other)).is_some_and(|(a, b)| program.is_negation(a, b));
+            family.members.iter().any(|other| (other.low, other.high) == (one.low, one.high) && is_opposite(other))
+        };
+        let certain: Vec<_> =
+            family.members.iter().copied().filter(|each| mask(each).is_none() || has_twin(each)).collect();
+        let masked = family.members.iter().copied().filter(|each| mask(each).is_some());
+        for wanted in masked.filter(|each| !program.nodes[each.node].is_store()) {
             let delays = certain.iter().filter_map(|&other| family.delay(wanted, other));
             if let Some(delay) = delays.min_by_key(|delay| delay.abs()) {
                 peeled = Peeled { head: peeled.head.max(-delay), tail: peeled.tail.max(delay) };

@@ -32,6 +32,15 @@ struct Carried {
     carry: Carry,
 }
 
+/// How things stand in the block `end`, once the lanes have run.
+struct Outcome {
+    end: Block,
+    /// The iterations that have run, and what each phi of the original resumes with.
+    done: Value,
+    resumed: FxHashMap<Value, Value>,
+    slots: Vec<Value>,
+}
+
 struct Frame<'a> {
     build: Builder<'a>,
     plan: &'a Plan,
@@ -43,7 +52,7 @@ struct Frame<'a> {
 pub fn apply(nest: &Nest, plan: &Plan) {
     let function = nest.function;
     let outline = Outline::of(function, nest.inner()).expect("the nest is canonical");
-    function.edit(|editor| {
+    let slots = function.edit(|editor| {
         let build = Builder { function, editor };
         let mut guard = Guard::new(build, nest);
         guard.require_assumptions();
@@ -53,8 +62,9 @@ pub fn apply(nest: &Nest, plan: &Plan) {
         let passes = guard.take(0).unwrap_or(build.truth(true));
         let frame = Frame { build, plan, walks: walks(build, plan), carried: carried(plan), outline };
         // From here on the analyses no longer describe the function.
-        frame.build_around(trips, passes);
+        frame.build_around(trips, passes)
     });
+    function.promote_slots(&slots);
 }
 
 fn walks(build: Builder, plan: &Plan) -> FxHashMap<(Scev, Scev), Walk> {
@@ -87,19 +97,20 @@ fn carried(plan: &Plan) -> Vec<Carried> {
 }
 
 impl Frame<'_> {
-    fn build_around(&self, trips: Value, passes: Value) {
+    /// Returns the stack slots that are to become SSA values.
+    fn build_around(&self, trips: Value, passes: Value) -> Vec<Value> {
         let (build, entry) = (self.build, self.outline.entry);
         let phis = self.outline.header.phis();
         let firsts: Vec<_> = phis.iter().map(|phi| phi.incoming_from(home(entry)).expect("the preheader")).collect();
         let first_of = |phi: Value| firsts[phis.iter().position(|&each| each == phi).expect("a phi of the header")];
         build.insert_before(entry);
         let is_long = build.freeze(build.compare(Predicate::UGE, trips, build.index(self.plan.min_trips as i64)));
-        let (mut resumed, mut end) = (FxHashMap::default(), home(entry));
+        let mut outcome = None;
         let fork = build.when(passes, "esr.lanes.enter", || {
             let starts = self.peel(self.carried.iter().map(|each| first_of(each.phi)).collect());
-            resumed = self.run_lanes(trips, &starts);
-            end = build.current_block();
+            outcome = Some(self.run_lanes(trips, &starts));
         });
+        let Outcome { end, done, resumed, slots } = outcome.expect("the lanes were built");
         let (before, resume) = (home(fork), home(entry));
         build.bypass(fork, is_long, resume);
         for (&phi, &first) in phis.iter().zip(&firsts) {
@@ -110,6 +121,20 @@ impl Frame<'_> {
             build.set_operand(phi, phi.incoming().position(|(_, from)| from == resume).expect("the preheader"), merged);
         }
         build.set_loop_hint(home(self.outline.back), DONE, 1);
+        if self.plan.peeled.tail == 0 {
+            self.leave_if(end, done, trips, resume);
+        }
+        slots
+    }
+
+    /// Has `block` pass the original by if no iteration is left. Nothing that the loop computes is used after it.
+    fn leave_if(&self, block: Block, done: Value, trips: Value, resume: Block) {
+        let (build, exit) = (self.build, self.outline.exit());
+        build.insert_at_end(block);
+        build.branch(build.compare(Predicate::EQ, done, trips), exit, resume);
+        for phi in exit.phis() {
+            build.add_incoming(phi, phi.incoming_from(home(self.outline.back)).expect("the latch"), block);
+        }
     }
 
     /// Runs the first iterations in a copy of the original. Returns the carried values after them.
@@ -133,16 +158,17 @@ impl Frame<'_> {
         self.carried.iter().map(|each| twins.of(each.phi).incoming_from(home(copy.back)).expect("the latch")).collect()
     }
 
-    /// Returns what each phi of the original resumes with.
-    fn run_lanes(&self, trips: Value, starts: &[Value]) -> FxHashMap<Value, Value> {
+    fn run_lanes(&self, trips: Value, starts: &[Value]) -> Outcome {
         let (build, plan, lanes) = (self.build, self.plan, i64::from(self.plan.lanes));
         let first = build.index(plan.peeled.head);
-        let (uniform, vectors, scalars, state) = Default::default();
-        let mut body = Body { build, plan, walks: &self.walks, index: first, uniform, vectors, scalars, state };
+        let (uniform, vectors, scalars, state, slots) = Default::default();
+        let entry = build.position().expect("the block is terminated");
+        let mut body =
+            Body { build, plan, walks: &self.walks, index: first, uniform, vectors, scalars, state, entry, slots };
         plan.stages.iter().filter(|stage| matches!(stage, Stage::Once(_))).for_each(|stage| body.stage(stage));
         let starts: Vec<_> =
             self.carried.iter().zip(starts).map(|(each, &start)| self.widen(each.carry, start)).collect();
-        let mut last = build.plus(trips, -plan.tail() - lanes);
+        let mut last = build.plus(trips, -plan.peeled.tail - lanes);
         if !plan.is_repeatable {
             let whole = build.binary(Opcode::And, build.plus(last, -plan.peeled.head), build.index(-lanes));
             last = build.plus(whole, plan.peeled.head);
@@ -150,18 +176,19 @@ impl Frame<'_> {
 
         let (position, before) = (build.position().expect("the block is terminated"), build.current_block());
         let header = build.fresh_block("esr.lanes");
-        body.index = build.phi(header, first.ty());
+        body.entry = before.terminator();
+        let counter = build.phi(header, first.ty());
+        body.index = if plan.is_repeatable { build.call_intrinsic("llvm.umin", &[counter, last]) } else { counter };
         let phis: Vec<_> = starts.iter().map(|start| build.phi(header, start.ty())).collect();
         body.state = self.carried.iter().map(|each| each.node).zip(phis.iter().copied()).collect();
         plan.stages.iter().filter(|stage| !matches!(stage, Stage::Once(_))).for_each(|stage| body.stage(stage));
-        let next = build.count_on(body.index, lanes);
-        let next = if plan.is_repeatable { build.call_intrinsic("llvm.umin", &[next, last]) } else { next };
-        build.branch(build.compare(Predicate::EQ, body.index, last), home(position), header);
+        let next = build.count_on(counter, lanes);
+        build.branch(build.compare(Predicate::UGE, counter, last), home(position), header);
         let (latch, ends): (_, Vec<_>) =
             (build.current_block(), self.carried.iter().map(|each| body.state[&each.node]).collect());
         finish_loop(build, latch);
         for (phi, (start, next)) in
-            phis.into_iter().zip(starts.into_iter().zip(ends.iter().copied())).chain([(body.index, (first, next))])
+            phis.into_iter().zip(starts.into_iter().zip(ends.iter().copied())).chain([(counter, (first, next))])
         {
             build.add_incoming(phi, start, before);
             build.add_incoming(phi, next, latch);
@@ -170,9 +197,9 @@ impl Frame<'_> {
         build.insert_before(position);
         let done = build.plus(last, lanes);
         let counters = plan.counters.iter().map(|(phi, form)| (*phi, self.walks[form].after(build, done, false)));
-        counters
-            .chain(self.carried.iter().zip(ends).map(|(each, end)| (each.phi, self.merge(each.carry, end))))
-            .collect()
+        let carried = self.carried.iter().zip(ends).map(|(each, end)| (each.phi, self.merge(each.carry, end)));
+        let resumed = counters.chain(carried).collect();
+        Outcome { end: build.current_block(), done, resumed, slots: body.slots }
     }
 
     fn widen(&self, carry: Carry, start: Value) -> Value {

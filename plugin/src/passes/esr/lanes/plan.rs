@@ -60,12 +60,15 @@ impl Plan {
     pub fn of(nest: &Nest, settings: &Settings, is_shaped: bool) -> Result<Self, Declined> {
         let Converted { mut program, counters, unit_steps, has_choice } = convert::convert(nest)?;
         let families = families::gather(nest, &program);
-        let (anticipated, peeled) = families::anticipate(nest, &mut program, &families);
+        let (anticipated, mut peeled) = families::anticipate(nest, &mut program, &families);
+        // What the loop leaves behind comes from the original's last iteration.
+        let is_used_later = |each: &Value| each.users().iter().any(|&user| !nest.inner().defines(nest.function, user));
+        peeled.tail = peeled.tail.max(nest.body.iter().any(is_used_later).into());
         let order = order::find(nest, &program, &families, &anticipated)?;
         let (program, stages) = with_records(nest, program, &families, &order);
         let is_narrow = narrow::find(&program);
         let pricer = Pricer { nest, program: &program, stages: &stages, is_narrow: &is_narrow, stalls: &order.stalls };
-        let lanes = settings.chaos.map_or_else(|| pricer.lanes(), |seed| 2 << (seed % 4));
+        let lanes = settings.chaos.map_or_else(|| pricer.lanes(), |seed| 4 << (seed % 3));
         if lanes < 2 {
             return Err(Declined::Scalar(Obstacle::NoVectors));
         }
@@ -105,13 +108,8 @@ impl Plan {
         self.hindrances.iter().any(|each| matches!(each, Hindrance::ConditionalLoad | Hindrance::ChoiceOfAddress))
     }
 
-    /// The original runs the last iteration at least, so that what the loop leaves behind comes from there.
-    pub fn tail(&self) -> i64 {
-        self.peeled.tail.max(1)
-    }
-
     fn least_trips(&self, settings: &Settings) -> u64 {
-        let ends = (self.peeled.head + self.tail()) as u64;
+        let ends = (self.peeled.head + self.peeled.tail) as u64;
         let legal = ends + u64::from(self.lanes).max(TRIPS_PAST_ERRNO);
         let saved = (self.prices.usual - self.prices.in_lanes).max(0.1);
         let repaid = (2.0 * (START_UP + TEST * self.tests.len() as f64) / saved).ceil() as u64;

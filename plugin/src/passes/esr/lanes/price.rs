@@ -93,6 +93,9 @@ impl Pricer<'_, '_> {
         let widest = varying().filter(sets_width).map(|&id| function.size_of(self.type_of(id))).max().unwrap_or(8);
         let lanes = function.target().vector_bits() / 8 / widest.next_power_of_two() as u32;
         let has_call = varying().any(|&id| matches!(self.program.nodes[id].op, Op::Call(_)));
+        // The back end pads half a register of floats with lanes whose contents may trap.
+        let has_floats = varying().any(|&id| self.type_of(id).is_float() && self.type_of(id).bits() == 32);
+        let lanes = if has_floats { lanes.max(4) } else { lanes };
         (if varying().count() <= 12 || has_call { 2 * lanes } else { lanes }).min(MAX_LANES)
     }
 

@@ -128,6 +128,12 @@ impl Program {
         is_live
     }
 
+    /// `a` is true exactly where `b` is false.
+    pub fn is_negation(&self, a: NodeId, b: NodeId) -> bool {
+        let constant = |id: NodeId| if let Op::Fixed(value) = self.nodes[id].op { value.as_integer() } else { None };
+        matches!((self.nodes[a].op, &self.nodes[a].operands[..]), (Op::Select, &[of, yes, no]) if of == b && constant(yes) == Some(0) && constant(no) == Some(-1))
+    }
+
     /// The loads and stores that are needed.
     pub fn accesses(&self) -> Vec<(NodeId, Access)> {
         let is_live = self.live();

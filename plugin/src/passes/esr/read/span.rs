@@ -17,8 +17,8 @@ const SHORT_STEP: u64 = 1 << 20;
 pub struct Span {
     pub low: Scev,
     pub high: Scev,
-    /// The longest sweep that the access may skip part of, in twice the bits of an address. The ends mean nothing
-    /// unless it is short: the addresses that a program does not touch may wrap.
+    /// A measure of the longest sweep that the access may skip part of. The ends mean nothing unless it is within
+    /// [`most_unproven`]: the addresses that a program does not touch may wrap.
     pub unproven: Option<Scev>,
 }
 
@@ -58,8 +58,7 @@ impl Span {
         if is_certain || is_short(nest, stride) {
             return Some(Self { low, high, ..self });
         }
-        let widened = |value| evolution.resize(value, nest.function.integer_type(2 * trips.ty().bits()), false);
-        let length = evolution.mul(widened(stride), widened(moves))?;
+        let length = sweep_measure(nest, stride, moves)?;
         Some(Self {
             low,
             high,
@@ -114,7 +113,7 @@ impl Span {
         } else if matches!(write.intrinsic(), "llvm.memcpy" | "llvm.memmove" | "llvm.memset") {
             let low = seen(write.operand(0)).filter(|low| low.ty().is_plain_pointer())?;
             let length = evolution.resize(seen(write.operand(2))?, nest.trips.ty(), false);
-            let whole = evolution.resize(length, function.integer_type(2 * length.ty().bits()), false);
+            let whole = sweep_measure(nest, length, evolution.constant(length.ty(), 1))?;
             Self { low, high: evolution.add(low, length)?, unproven: (!is_short(nest, length)).then_some(whole) }
         } else {
             return None;
@@ -127,6 +126,22 @@ impl Span {
     pub fn is_known_at(self, nest: &Nest, level: usize) -> bool {
         [self.low, self.high].into_iter().chain(self.unproven).all(|part| nest.is_known_at(part, level))
     }
+}
+
+/// The bytes of a sweep, in twice the bits of an address. Not every target multiplies in 128 bits, so for addresses of
+/// 64 it is the larger factor instead.
+fn sweep_measure(nest: &Nest, stride: Scev, moves: Scev) -> Option<Scev> {
+    let (evolution, bits) = (nest.function.evolution(), stride.ty().bits());
+    if bits >= 64 {
+        return Some(evolution.max(stride, moves, false));
+    }
+    let widened = |value| evolution.resize(value, nest.function.integer_type(2 * bits), false);
+    evolution.mul(widened(stride), widened(moves))
+}
+
+/// Several sweeps, one for each loop around an access, must add up to less than half the address space.
+pub fn most_unproven(address_bits: u32) -> i64 {
+    1 << if address_bits >= 64 { 30 } else { address_bits - 4 }
 }
 
 fn is_short(nest: &Nest, bytes: Scev) -> bool {
