@@ -6,6 +6,7 @@ from pathlib import Path
 
 from . import corpus, generated, invariance, scaling, torture, validity
 from .campaign import Case
+from .lanes import check as lanes
 from .nests import check as nests
 from .speed import check as speed
 from .surroundings import check as surroundings
@@ -38,6 +39,7 @@ CAMPAIGNS = {
                              surroundings.case, 286, (0, 1, 2, 3), prepare=surroundings.prepare),
     "whole": Campaign("small leading extents, collapsed nests and equal calls, 9 to a case", whole.case, 300, (0, 1, 2),
                       prepare=whole.prepare),
+    "lanes": Campaign("loops that LLVM leaves scalar, 20 to a case", lanes.case, 150, (0, 1, 7), prepare=nests.prepare),
     "graphs": Campaign("control-flow graphs, 200 to a case", generated.graph_case, 20, (0,)),
     "arithmetic": Campaign("sums, products and counters, 40 to a case", generated.arithmetic_case, 24, (0, 1)),
     "csmith": Campaign("Csmith programs, 20 to a case", generated.csmith_case, 110, (0, 1)),

@@ -1,0 +1,1 @@
+"""Loops that LLVM leaves scalar, which semel-esr runs in lanes."""
