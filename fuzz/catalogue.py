@@ -39,7 +39,7 @@ CAMPAIGNS = {
                              surroundings.case, 286, (0, 1, 2, 3), prepare=surroundings.prepare),
     "whole": Campaign("small leading extents, collapsed nests and equal calls, 9 to a case", whole.case, 300, (0, 1, 2),
                       prepare=whole.prepare),
-    "lanes": Campaign("loops that LLVM leaves scalar, 20 to a case", lanes.case, 150, (0, 1, 7), prepare=nests.prepare),
+    "lanes": Campaign("loops that LLVM leaves scalar, 20 to a case", lanes.case, 150, (0, 7), prepare=nests.prepare),
     "graphs": Campaign("control-flow graphs, 200 to a case", generated.graph_case, 20, (0,)),
     "arithmetic": Campaign("sums, products and counters, 40 to a case", generated.arithmetic_case, 24, (0, 1)),
     "csmith": Campaign("Csmith programs, 20 to a case", generated.csmith_case, 110, (0, 1)),

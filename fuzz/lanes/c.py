@@ -42,10 +42,11 @@ class Writer:
         array = self.choose.choice("aaabb")
         if self.chance(0.85):
             return f"(T){self.at(array, self.near())}"
+        other = "b" if self.elements[0] == self.elements[1] else "a + s"
         return "(T)" + self.choose.choice([
             "w[0]", "w[j]", "b[p]", self.at(array, "s"), f"{array}[i * (long)p]", "w[i * i & 7]", "(i & 7)", "scalar",
             self.at(array, f"(a[i] > b[i] ? {self.near()} : {self.choose.choice(['s', '-s', '1'])})"),
-            f"(b[i] > 2 ? a : b)[{plus('i', self.near())}]", self.at(array, "(a[i] > 3) - (b[i] > 3)")])
+            f"(b[i] > 2 ? a : {other})[{plus('i', self.near())}]", self.at(array, "(a[i] > 3) - (b[i] > 3)")])
 
     def test(self) -> str:
         one = f"{self.load()} {self.choose.choice(['<', '>', '>=', '!='])} {self.choose.choice(['2', self.load()])}"
@@ -123,7 +124,8 @@ class Writer:
         kinds: list[Callable[[], str]] = [
             self.store, self.store, self.masked, self.masked, self.both_sides, self.neighbour, self.switch,
             self.record, self.fold, self.fold, self.fold, self.delayed]
-        return self.choose.choice(kinds + [self.through_memory, self.through_memory, self.watched] * (not self.is_exact))()
+        kinds += [self.through_memory, self.through_memory, self.watched] * (not self.is_exact)
+        return self.choose.choice(kinds)()
 
 
 def invent(name: str, is_exact: bool) -> Nest:
