@@ -1,6 +1,7 @@
 // Which values get a version: those that calls pass, those of a profile, and no more than the budget allows.
 // RUN: %clang -O2 -Rpass=semel-esr -Rpass-missed=semel-esr -fno-caret-diagnostics -S -o /dev/null %s 2>&1 \
 // RUN:   | grep 'made .*version' | FileCheck %s --implicit-check-not=remark
+// RUN: env SEMEL_OPTIONS='esr<growth=0>' %clang -O2 -Rpass=semel-esr -S -o /dev/null %s 2>&1 | not grep 'made .*version'
 #define NEST(name)                                                                                                     \
   __attribute__((noinline)) void name(int n, int m, const double *restrict a, double *restrict x) {                    \
     for (int i = 0; i < n; i++)                                                                                        \

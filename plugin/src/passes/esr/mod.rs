@@ -50,6 +50,11 @@ pub const PASS: Pass = Pass {
             help: "bytes of stack for a function's buffers (default 65536)",
         },
         Parameter {
+            name: "growth",
+            kind: Kind::Number { max: 1 << 20 },
+            help: "instructions that each step on whole nests may add to a function (default 6000)",
+        },
+        Parameter {
             name: "check",
             kind: Kind::Flag,
             help: "have the program compare each kept value with a fresh one, and abort if they differ",

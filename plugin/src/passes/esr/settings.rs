@@ -3,6 +3,7 @@
 use crate::analysis::pass::Options;
 
 const DEFAULT_STACK: u64 = 64 * 1024;
+const DEFAULT_GROWTH: u64 = 6000;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
@@ -14,6 +15,8 @@ pub struct Settings {
     pub registers: Option<u64>,
     /// The bytes that a function's buffers may take at one time.
     pub stack: u64,
+    /// The instructions that each step on whole nests may add to a function.
+    pub growth: usize,
 }
 
 impl Settings {
@@ -25,6 +28,7 @@ impl Settings {
             chaos,
             reassociates: !options.flag("no-reassoc"),
             vectorises: !options.flag("no-lanes"),
+            growth: options.number("growth").unwrap_or(DEFAULT_GROWTH) as usize,
             registers: options.number("registers"),
             stack: if options.flag("no-rows") { 0 } else { options.number("stack").unwrap_or(DEFAULT_STACK) },
         }

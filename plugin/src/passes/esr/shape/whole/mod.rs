@@ -14,8 +14,7 @@ use crate::passes::esr::settings::Settings;
 
 /// Each copy has the function analysed anew, so a larger one is left alone.
 const MAX_FUNCTION: usize = 20_000;
-/// The instructions that each step may add to a function, and the copies that it may make there.
-const MAX_GROWTH: usize = 6000;
+/// The copies that each step may make in a function.
 const MAX_COPIES: usize = 48;
 
 /// The hint on a loop that runs only for rows longer than any small extent.
@@ -62,9 +61,13 @@ fn is_unusual(function: &Function) -> bool {
 
 /// Runs `improve`, which takes each innermost loop through the phases, between the steps for the whole function.
 pub fn around(function: &Function, settings: Settings, improve: impl FnOnce()) {
-    if !function.loops().is_empty() && function.size() <= MAX_FUNCTION && loops::are_few(function) {
+    if settings.growth > 0
+        && !function.loops().is_empty()
+        && function.size() <= MAX_FUNCTION
+        && loops::are_few(function)
+    {
         for (name, step, tidying) in STEPS {
-            if step(function, settings, &mut Growth { instructions: MAX_GROWTH, copies: MAX_COPIES }) {
+            if step(function, settings, &mut Growth { instructions: settings.growth, copies: MAX_COPIES }) {
                 debug!(step = name, "reshaped whole nests");
                 function.run_pipeline(tidying);
             }
