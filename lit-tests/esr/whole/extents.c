@@ -46,6 +46,11 @@ STENCIL(leaves_out_an_edge) {
     for (int c = 1; c < m; c++) x[i * m + c] = a[i * m + c] * b[i];
 }
 
+STENCIL(clamps_a_coordinate) {
+  for (int i = 0; i < n; i++)
+    for (int c = 0; c < m; c++) x[i * m + c] = a[i * m + MIN(c + 2, m - 1)];
+}
+
 STENCIL(is_no_stride) {
   for (int i = 0; i < n; i++)
     for (int c = 0; c < m; c++) x[c * n + i] = a[c * n + i] * b[i];

@@ -2,7 +2,7 @@
 //! loop around that strides by it.
 //!
 //! The width of an image has the same sign. It gives itself away where the inner loop reads its neighbours, leaves out
-//! the edges, or has a pragma for long loops.
+//! the edges, computes with its counter, or has a pragma for long loops.
 
 use super::super::{LONG, is_plain, with_inner_loops};
 use super::form::{Form, Variable};
@@ -46,9 +46,13 @@ impl Candidate {
     }
 }
 
-/// The nest to copy for an innermost loop, no larger than `limit`. Changes nothing.
+/// The nest to copy for an innermost loop, which is for a second extent if `limit`, the copy for the first, is given.
+/// Changes nothing.
 pub fn find(function: &Function, inner: Loop, limit: Option<Loop>) -> Option<Candidate> {
-    let (extent, row) = counted(function, inner).or_else(|| filled(function, inner))?;
+    let (extent, row) = match limit {
+        None => counted(function, inner).or_else(|| filled(function, inner))?,
+        Some(_) => counted(function, inner).filter(|&(extent, row)| leads_an_array(function, inner, row, extent))?,
+    };
     let is_fit = |outer: Loop| {
         limit.is_none_or(|limit| limit.contains(function, outer.header))
             && outer.instructions(function).len() <= MAX_NEST
@@ -117,6 +121,16 @@ fn counted(function: &Function, inner: Loop) -> Option<(Form, Loop)> {
     has_sign.then_some((extent, row))
 }
 
+/// A height follows a width in every array. A second count of components comes first in one of its own.
+fn leads_an_array(function: &Function, inner: Loop, row: Loop, extent: Form) -> bool {
+    let step = |address: Value| function.evolution().of(address)?.affine_in(inner)?.1.as_integer();
+    let is_led = |access: Value| {
+        let is_dense = |&at: &Value| step(at) == Some(function.size_of(access.accessed_type()) as i64);
+        access.address().filter(is_dense).is_some_and(|at| strides_by(function, at, row, extent))
+    };
+    inner.instructions(function).into_iter().any(is_led)
+}
+
 fn is_dear_call(each: Value) -> bool {
     let is_maths = ["llvm.exp", "llvm.log", "llvm.pow", "llvm.sin", "llvm.cos", "llvm.tan", "llvm.atan"];
     each.opcode() == Opcode::Call
@@ -156,6 +170,7 @@ fn may_be_short(function: &Function, each: Loop, row: Loop, extent: Form) -> boo
         Some(count) if count == extent => {
             HINTS.iter().all(|hint| each.hint(function, hint).is_none())
                 && !reads_neighbours(function, each, row, extent)
+                && !has_coordinate(function, each)
         }
         Some(count) => count.variable != extent.variable,
         None => true,
@@ -177,4 +192,22 @@ fn reads_neighbours(function: &Function, each: Loop, row: Loop, extent: Form) ->
         evolution.sub(moving[a], moving[b]).and_then(Scev::as_integer).is_some_and(|gap| is_whole_steps(moving[a], gap))
     };
     (0..moving.len()).flat_map(|a| (a.saturating_sub(LOOKBACK)..a).map(move |b| (a, b))).any(are_neighbours)
+}
+
+/// The counter is wrapped, clamped, converted or compared with a variable, as a coordinate is and an index is not.
+fn has_coordinate(function: &Function, each: Loop) -> bool {
+    let counts = |value: Value| {
+        each.defines(function, value)
+            && value.ty().is_integer()
+            && function.evolution().of(value).is_some_and(|form| form.recurs_in() == Some(each))
+    };
+    let is_exit_test =
+        |test: Value| each.latch(function).is_some_and(|latch| latch.terminator().condition() == Some(test));
+    let takes_coordinate = |user: &Value| match user.opcode() {
+        Opcode::SDiv | Opcode::UDiv | Opcode::SRem | Opcode::URem | Opcode::SIToFP | Opcode::UIToFP => true,
+        Opcode::ICmp => !is_exit_test(*user) && !user.operand(1).is_constant(),
+        _ => matches!(user.intrinsic(), "llvm.smin" | "llvm.smax" | "llvm.umin" | "llvm.umax"),
+    };
+    let own = each.blocks(function).into_iter().filter(|&block| function.loop_of(block) == Some(each));
+    own.flat_map(|block| block.instructions()).filter(takes_coordinate).any(|user| user.operands().any(counts))
 }
