@@ -20,6 +20,10 @@ WAYS = ("conditional loads", "instead of addresses", "gave its calls", "its recu
 
 
 class Unit(nests.Unit):
+    def library(self, name: str, command: list[Word]) -> None:
+        # With AVX, LLVM's fast selector folds the load of one double into a blend, which reads two.
+        super().library(name, [*command, *["-mllvm", "-fast-isel=false"] * (name == "subject")])
+
     def write(self, loops: list[Nest]) -> None:
         for stale in self.folder.glob("*.bc"):
             stale.unlink()
