@@ -15,7 +15,9 @@ from toolchain.process import Failed
 REMARK = re.compile(r"^--- !(\w+)\nPass: +(\S+)\nName: +(\S+)\n(?:.*\n)*?Function: +(\S+)\n((?:[A ].*\n)*)", re.M)
 # What semel-esr's remarks say of the ways in which it rewrote a loop.
 WAYS = ("from registers", "from row buffer", "from previous rows", "from previous planes", "set errno after",
-        "for rows too large", "unrolled its window", "hoisted loads", "split off its edges", "merged its channels")
+        "for rows too large", "unrolled its window", "hoisted loads", "split off its edges", "merged its channels",
+        "inlined its helpers", "checks before the nest", "checks before each row", "counted the iterations",
+        "kept its variables", "slid through variables")
 
 
 @dataclass

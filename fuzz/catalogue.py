@@ -8,6 +8,7 @@ from . import corpus, generated, invariance, scaling, torture, validity
 from .campaign import Case
 from .lanes import check as lanes
 from .nests import check as nests
+from .obstacles import check as obstacles
 from .speed import check as speed
 from .surroundings import check as surroundings
 from .whole import check as whole
@@ -40,6 +41,8 @@ CAMPAIGNS = {
     "whole": Campaign("small leading extents, collapsed nests and equal calls, 9 to a case", whole.case, 300, (0, 1, 2),
                       prepare=whole.prepare),
     "lanes": Campaign("loops that LLVM leaves scalar, 20 to a case", lanes.case, 150, (0, 7), prepare=nests.prepare),
+    "obstacles": Campaign("slid windows, checks, helpers and guarded loads, 24 to a case", obstacles.case, 200, (0, 7),
+                          prepare=obstacles.prepare),
     "graphs": Campaign("control-flow graphs, 200 to a case", generated.graph_case, 20, (0,)),
     "arithmetic": Campaign("sums, products and counters, 40 to a case", generated.arithmetic_case, 24, (0, 1)),
     "csmith": Campaign("Csmith programs, 20 to a case", generated.csmith_case, 110, (0, 1)),

@@ -113,6 +113,10 @@ MaybeScev scev_back_edges(const Function &function, Block header) {
   return computed(function.evolution().getBackedgeTakenCount(&function.loop(header)));
 }
 
+MaybeScev scev_exit_count(const Function &function, Block header, Block exiting) {
+  return computed(function.evolution().getExitCount(&function.loop(header), exiting.raw));
+}
+
 MaybeScev scev_binary(const Function &function, Opcode opcode, Scev a, Scev b) {
   auto &evolution = function.evolution();
   bool a_points = a.ty()->isPointerTy(), b_points = b.ty()->isPointerTy();

@@ -43,6 +43,7 @@ inline std::unique_ptr<Assumptions> new_assumptions(const Function &f) { return 
 
 MaybeScev scev_of(const Function &function, Value value);
 MaybeScev scev_back_edges(const Function &function, Block header);
+MaybeScev scev_exit_count(const Function &function, Block header, Block exiting);
 MaybeScev scev_binary(const Function &function, Opcode opcode, Scev a, Scev b);
 Scev scev_extreme(const Function &function, bool is_signed, bool greatest, Scev a, Scev b);
 Scev scev_resize(const Function &function, Scev value, Type to, bool is_signed);

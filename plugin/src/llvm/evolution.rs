@@ -62,6 +62,7 @@ mod ffi {
         fn expand_violation(self: &Assumptions, editor: &Editor) -> Value;
 
         fn scev_of(function: &Function, value: Value) -> MaybeScev;
+        fn scev_exit_count(function: &Function, header: Block, exiting: Block) -> MaybeScev;
         fn scev_back_edges(function: &Function, header: Block) -> MaybeScev;
         fn scev_binary(function: &Function, opcode: Opcode, a: Scev, b: Scev) -> MaybeScev;
         fn scev_extreme(function: &Function, is_signed: bool, greatest: bool, a: Scev, b: Scev) -> Scev;
@@ -138,6 +139,11 @@ impl Evolution<'_> {
     /// How often the back edge is taken, exactly, unless a call leaves the loop first.
     pub fn back_edges(self, of: Loop) -> Option<Scev> {
         ffi::scev_back_edges(self.0, of.header).0
+    }
+
+    /// How often the back edge is taken before the loop leaves from this block, unless it leaves elsewhere first.
+    pub fn exit_count(self, of: Loop, exiting: Block) -> Option<Scev> {
+        ffi::scev_exit_count(self.0, of.header, exiting).0
     }
 
     /// A constant bound on the number of iterations, if there is one below 2^32.

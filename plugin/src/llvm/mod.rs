@@ -20,6 +20,7 @@ mod editor;
 mod evolution;
 mod fatal;
 mod function;
+mod inlining;
 mod ir;
 mod loops;
 pub mod memory;

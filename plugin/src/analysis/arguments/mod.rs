@@ -16,7 +16,7 @@ mod actuals;
 use accesses::Accesses;
 use actuals::Coincidence;
 
-use crate::llvm::{Block, Function, Value};
+use crate::llvm::{Block, Function, Routine, Value};
 
 /// The name of the function's attribute, and of the instructions' metadata.
 const NOTE: &str = "semel.overlapping-arguments";
@@ -32,6 +32,11 @@ pub fn overlap(function: &Function) -> Option<String> {
     function.routine().set_note(NOTE, &reason);
     instructions.iter().filter(|each| !each.is_debug_marker()).for_each(|each| each.set_note(NOTE, &reason));
     Some(reason)
+}
+
+/// An earlier verdict says that the function must stay as it is.
+pub fn is_noted(routine: Routine) -> bool {
+    routine.note(NOTE).is_some()
 }
 
 fn offending_call(function: &Function, instructions: &[Value]) -> Option<String> {

@@ -12,6 +12,7 @@ pub enum Declined {
     Irregular,
     SeveralExits,
     UnknownTrips,
+    UnknownExit,
     MayLeave,
     Special,
     Barrier(Barrier),
@@ -81,6 +82,7 @@ impl Declined {
             Self::Irregular => ("Irregular", None),
             Self::SeveralExits => ("SeveralExits", Some("move the test that leaves early out of the loop")),
             Self::UnknownTrips => ("UnknownTrips", Some("compute the loop's bound before it starts")),
+            Self::UnknownExit => ("UnknownExit", None),
             Self::MayLeave => ("MayLeave", Some("move the call out of the loop, or let it be inlined")),
             Self::Special => ("Special", None),
             Self::Barrier(_) => ("Barrier", None),
@@ -119,6 +121,7 @@ impl fmt::Display for Declined {
             Self::Irregular => "not reused: the loop cannot be given one entry and one back edge",
             Self::SeveralExits => "not reused: the loop may exit early, and so may not need what would be computed ahead",
             Self::UnknownTrips => "not reused: the number of iterations is not known when the loop starts",
+            Self::UnknownExit => "not reused: no test before the loop can tell in which iteration it leaves",
             Self::MayLeave => "not reused: a call in the loop may throw or not return",
             Self::Special => "not reused: the loop has a volatile, atomic or convergent operation, or inline assembly",
             Self::Barrier(Barrier::Synchronises) => {

@@ -12,9 +12,8 @@ use super::emit::surgery;
 use super::read::analysis::Analysis;
 use super::read::nest;
 use super::settings::Settings;
-use super::shape;
-use super::shape::survey;
 use super::shape::trial::{self, Trial};
+use super::shape::{self, Prospect, checks, survey};
 use super::{lanes, report};
 use crate::analysis::loops;
 use crate::llvm::{Block, Flags, Function, Loop, Value};
@@ -83,13 +82,70 @@ impl Optimiser<'_> {
         if self.try_window_around(found) {
             return Ok(());
         }
+        let prospect = shape::prospect(self.function, found);
+        if prospect == Ok(Prospect::Shaping) {
+            return self.shape_first(found);
+        }
+        match (self.take_as_written(found), prospect) {
+            (Err((inner, declined)), Ok(Prospect::Inlining)) => {
+                let inner = self.canonicalise(inner).map_err(|declined| (inner, declined))?;
+                self.try_shaped(inner, true).map_err(|_| (inner, declined))
+            }
+            (Err((inner, Declined::MayLeave | Declined::Barrier(_))), Err(declined)) => Err((inner, declined)),
+            (outcome, _) => outcome,
+        }
+    }
+
+    /// For a loop that has something in the way which a step may remove.
+    fn shape_first(&mut self, found: Loop) -> Result<(), (Loop, Declined)> {
+        let inner = self.canonicalise(found).map_err(|declined| (found, declined))?;
+        if self.try_checked_nest(inner) {
+            return Ok(());
+        }
+        nest::canonicalise(self.function, inner);
+        let Err(obstacle) = self.try_shaped(inner, false) else { return Ok(()) };
+        let is_readable = nest::canonicalise(self.function, inner) && nest::Nest::read(self.function, inner).is_ok();
+        match obstacle {
+            Some(declined) if !is_readable => Err((inner, declined)),
+            _ => self.improve(inner).map_err(|declined| (inner, declined)),
+        }
+    }
+
+    /// Makes the checks of a loop before as much of its nest as can be, and keeps that copy if the loop then gains.
+    fn try_checked_nest(&mut self, inner: Loop) -> bool {
+        let function = self.function;
+        for (level, outer) in checks::nests_around(function, inner).into_iter().enumerate().rev() {
+            let Some(mut trial) = Trial::begin(function, outer, self.settings) else { continue };
+            self.has_changed = true;
+            if checks::hoist_from_nest(&mut trial, level + 1).is_some() {
+                let is_kept = self.improve_unchecked(&trial);
+                trial.end(is_kept);
+                return is_kept;
+            }
+            debug!(level = level + 1, "the checks cannot be made so far out");
+            trial.end(false);
+            nest::canonicalise(function, inner);
+        }
+        false
+    }
+
+    /// The copy has lost its checks, and may need a trial of its own for the other steps.
+    fn improve_unchecked(&mut self, trial: &Trial) -> bool {
+        let (function, copy) = (self.function, trial.copy);
+        let needs_more = shape::prospect(function, copy) == Ok(Prospect::Shaping)
+            || survey::survey(function, copy).is_ok_and(|survey| survey.needs_preparing);
+        needs_more && self.try_shaped(copy, false).is_ok()
+            || nest::canonicalise(function, copy) && self.improve_shaped(trial).is_ok()
+    }
+
+    fn take_as_written(&mut self, found: Loop) -> Result<(), (Loop, Declined)> {
         let survey = match survey::survey(self.function, found) {
             Ok(survey) => survey,
             Err(Declined::NothingRecurs) => return self.only_vectorise(found).map_err(|declined| (found, declined)),
             Err(declined) => return Err((found, declined)),
         };
         let inner = self.canonicalise(found).map_err(|declined| (found, declined))?;
-        if survey.needs_preparing && self.try_shaped(inner) {
+        if survey.needs_preparing && self.try_shaped(inner, false).is_ok() {
             return Ok(());
         }
         self.improve(inner).map_err(|declined| (inner, declined))
@@ -176,8 +232,11 @@ impl Optimiser<'_> {
         if !nest::canonicalise(function, inner) {
             return Err(Declined::Irregular);
         }
-        let tests_first =
-            nest::sole_exit(function, inner).is_none() && inner.exiting_blocks(function) == [inner.header];
+        let leaves_at_header = || {
+            inner.exiting_blocks(function) == [inner.header]
+                || checks::Exits::with_checks(function, inner).is_some_and(|exits| exits.usual == inner.header)
+        };
+        let tests_first = inner.latch(function) != Some(inner.header) && leaves_at_header();
         Ok(if tests_first { inner.rotate(function, MAX_ROTATED).unwrap_or(inner) } else { inner })
     }
 
@@ -187,21 +246,22 @@ impl Optimiser<'_> {
         let Some(outer) = untried else { return false };
         self.tried_window = Some(outer);
         let blocks = outer.blocks(self.function);
-        let is_kept = self.canonicalise(outer).is_ok_and(|outer| self.try_shaped(outer));
+        let is_kept = self.canonicalise(outer).is_ok_and(|outer| self.try_shaped(outer, false).is_ok());
         if is_kept {
             self.replaced.extend(blocks);
         }
         is_kept
     }
 
-    /// Shapes a copy of the loop, and keeps it if that gains.
-    fn try_shaped(&mut self, original: Loop) -> bool {
-        let Some(mut trial) = Trial::begin(self.function, original, self.settings) else { return false };
-        self.has_changed = true;
-        let is_kept = shape::run_steps(&mut trial)
-            && self.improve_shaped(&trial).inspect_err(|declined| debug!(%declined, "refused the shaped copy")).is_ok();
-        trial.end(is_kept);
-        is_kept
+    /// Shapes a copy of the loop, and keeps it if that gains. An error says what was in the copy's way, if that is known.
+    fn try_shaped(&mut self, original: Loop, inlines: bool) -> Result<(), Option<Declined>> {
+        let mut trial = Trial::begin(self.function, original, self.settings).ok_or(None)?;
+        (self.has_changed, trial.inlines) = (true, inlines);
+        let outcome = if shape::run_steps(&mut trial) { self.improve_shaped(&trial).map_err(Some) } else { Err(None) };
+        let outcome = outcome.map_err(|declined| trial.obstacle.take().or(declined));
+        debug!(?outcome, "tried the shaped copy");
+        trial.end(outcome.is_ok());
+        outcome
     }
 
     fn improve_shaped(&mut self, trial: &Trial) -> Result<(), Declined> {
@@ -215,13 +275,12 @@ impl Optimiser<'_> {
             .ok_or(Declined::Budget("run-time tests of overlap"))?;
         let decision = self.decide(&analysis, ANY_LEVEL);
         let rival = decision.as_ref().ok().map(|(plan, _)| plan);
-        if self.try_lanes(trial.copy, trial.unblocks_vectoriser, rival).is_ok() {
-            return Ok(());
-        }
+        let Err(in_lanes) = self.try_lanes(trial.copy, trial.unblocks_vectoriser, rival) else { return Ok(()) };
         match decision {
             Ok((plan, footprint)) => self.emit(analysis, &plan, &footprint, false),
             Err(declined) => {
                 let plan = choose::only_vectorised(&analysis, &self.settings).filter(|_| trial.unblocks_vectoriser);
+                let declined = if declined == Declined::NothingRecurs { in_lanes } else { declined };
                 rewrite::apply(analysis, &plan.ok_or(declined)?, &Footprint::NONE, &self.settings, &mut self.budget);
             }
         }

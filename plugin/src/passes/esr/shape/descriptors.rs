@@ -3,11 +3,15 @@
 //!
 //!     for (x = 1; x < im->w; x++) out[x] = im->data[x] - im->data[x-1];
 //!  => w = im->w; data = im->data; if (out[1..w) misses *im) for (x = 1; x < w; x++) out[x] = data[x] - data[x-1];
+//!
+//! A loop with several exits may have a count only once its loads are out. They are then hoisted first, and tested when
+//! this step runs again.
 
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::readable;
 use super::trial::Trial;
 use crate::OrderedSet;
 use crate::llvm::{Opcode, Predicate, Scev, Value};
@@ -33,6 +37,8 @@ struct Invariants {
     phis: Vec<(Value, Value, Value)>,
     /// Values that may be out of date until the tests have passed. Nothing is read through them.
     stale: FxHashSet<Value>,
+    /// What the first iteration may not reach.
+    guarded: Vec<Value>,
 }
 
 /// What a value comes from, when `parts` looks through all that it can; none if that is too much.
@@ -99,8 +105,11 @@ fn miss_errno(build: Builder, loads: &[Value]) -> Value {
 
 fn find(trial: &Trial) -> Option<Invariants> {
     let (function, inner) = (trial.function, trial.copy);
-    let (body, latch, preheader) =
-        (inner.instructions(function), nest::sole_exit(function, inner)?, inner.preheader(function)?);
+    let (body, latch, preheader) = (inner.instructions(function), inner.latch(function)?, inner.preheader(function)?);
+    let (ends, has_count) = (inner.exiting_blocks(function), nest::sole_exit(function, inner).is_some());
+    let is_certain = |each: Value| ends.iter().chain([&latch]).all(|&end| function.block_dominates(home(each), end));
+    let stores = body.iter().filter(|each| each.opcode() == Opcode::Store);
+    let variables: FxHashSet<_> = stores.filter_map(|&store| readable::place(function, store)).collect();
     nest::check_instructions(function, &body).ok()?;
     let (sets_errno, trust) = (sets_errno(trial), Trust::around(function, inner));
     // An address that a call has returned is likely to be that of errno itself.
@@ -129,7 +138,9 @@ fn find(trial: &Trial) -> Option<Invariants> {
                     continue;
                 }
                 _ if !each.operands().all(is_available) => continue,
-                Opcode::Load if is_stale || !function.block_dominates(home(each), latch) || each.ty().is_scalable() => {
+                Opcode::Load if is_stale || each.ty().is_scalable() => continue,
+                Opcode::Load if readable::place(function, each).is_some_and(|at| variables.contains(&at)) => continue,
+                Opcode::Load if !is_certain(each) && !readable::may_leave_guard(function, inner, each, trial.fork) => {
                     continue;
                 }
                 Opcode::Load if sets_errno && library::may_be_errno(function, each) && !is_worth_testing(each) => {
@@ -141,6 +152,10 @@ fn find(trial: &Trial) -> Option<Invariants> {
                             .iter()
                             .any(|&write| write.may_write_memory() && trust.may_alias(each, write)) =>
                 {
+                    // The count would rest on it, and further loads on the count.
+                    if !has_count {
+                        continue;
+                    }
                     stale.insert(each);
                 }
                 Opcode::Load => {}
@@ -148,11 +163,12 @@ fn find(trial: &Trial) -> Option<Invariants> {
                     continue;
                 }
                 // The original may never compute this, and it could trap.
-                _ if trust::may_raise(each) && (is_stale || !function.block_dominates(home(each), latch)) => continue,
+                _ if trust::may_raise(each) && (is_stale || !is_certain(each)) => continue,
                 _ => stale.extend(is_stale.then_some(each)),
             }
             hoisted.insert(each);
             found.instructions.push(each);
+            found.guarded.extend((!is_certain(each)).then_some(each));
         }
         if hoisted.len() == count {
             return Some(Invariants { stale, ..found });
@@ -160,38 +176,54 @@ fn find(trial: &Trial) -> Option<Invariants> {
     }
 }
 
+/// The first run, for a loop that has no count yet.
+pub fn hoist_early(trial: &mut Trial) -> Option<()> {
+    let has_count = nest::sole_exit(trial.function, trial.copy).is_some();
+    if has_count { Some(()) } else { move_out(trial) }
+}
+
 /// None if the copy has become unusable.
 pub fn hoist(trial: &mut Trial) -> Option<()> {
     let function = trial.function;
-    let Invariants { instructions, mut phis, stale } = find(trial)?;
-    let loads: Vec<_> = instructions.iter().copied().filter(|each| each.opcode() == Opcode::Load).collect();
+    nest::sole_exit(function, trial.copy)?;
+    let was_countable = trial.unverified.is_empty() && function.evolution().back_edges(trial.copy).is_some();
+    move_out(trial)?;
+    let loads = std::mem::take(&mut trial.unverified);
+    if loads.is_empty() {
+        return Some(());
+    }
+    verify(trial, &loads, was_countable)?;
+    trial.hoisted = loads.iter().copied().filter(|load| !load.is_unused()).collect();
+    trial.unblocks_vectoriser |= !was_countable || loads.iter().any(|load| load.ty().is_pointer());
+    Some(())
+}
+
+/// Moves the invariants before the fork, and lists the loads among them as unverified.
+fn move_out(trial: &mut Trial) -> Option<()> {
+    let function = trial.function;
+    let Invariants { instructions, mut phis, stale, guarded } = find(trial)?;
+    let is_load = |each: &Value| each.opcode() == Opcode::Load;
+    let loads: Vec<_> = instructions.iter().copied().filter(is_load).collect();
     if instructions.is_empty() && phis.is_empty() {
         return Some(());
     }
     let sets_errno = sets_errno(trial);
     let suspects: Vec<_> =
         loads.iter().copied().filter(|&load| sets_errno && library::may_be_errno(function, load)).collect();
-    let was_countable = function.evolution().back_edges(trial.copy).is_some();
+    let guarded_loads: Vec<_> = guarded.iter().copied().filter(is_load).collect();
+    readable::require_present(trial, &guarded_loads);
     function.edit(|editor| {
         let build = Builder { function, editor };
         phis.iter().for_each(|&(phi, first, _)| build.replace_uses(phi, first));
-        build.insert_before(trial.fork);
         for &each in &instructions {
             build.move_before(each, trial.fork);
-            if each.opcode() == Opcode::Load {
-                // A stale value keeps no promise; its type still says which stores may change it.
-                let twin = build.copy(each, &[]);
-                build.drop_poison_flags(each);
-                build.drop_context_facts(each);
-                build.inherit_type_tags(each, &[twin]);
-                build.erase(twin);
+            if is_load(&each) || stale.contains(&each) || guarded.contains(&each) {
+                readable::forget_promises(build, each);
             } else {
-                if stale.contains(&each) {
-                    build.drop_poison_flags(each);
-                }
                 build.drop_context_facts(each);
             }
         }
+        build.insert_before(trial.fork);
         if !suspects.is_empty() {
             trial.require(build, miss_errno(build, &suspects));
         }
@@ -212,12 +244,18 @@ pub fn hoist(trial: &mut Trial) -> Option<()> {
             build.erase(phi);
         }
     });
-    if loads.is_empty() {
-        trial.unblocks_vectoriser |= phis.iter().any(|(_, first, _)| first.ty().is_pointer());
-        trial.steps.extend((!phis.is_empty()).then_some(STEP));
-        return Some(());
+    trial.unblocks_vectoriser |=
+        !guarded_loads.is_empty() || loads.is_empty() && phis.iter().any(|(_, first, _)| first.ty().is_pointer());
+    if (!loads.is_empty() || !phis.is_empty()) && !trial.steps.contains(&STEP) {
+        trial.steps.push(STEP);
     }
+    trial.unverified.extend(loads);
+    Some(())
+}
 
+/// Tests that no store of the copy changes the loads.
+fn verify(trial: &Trial, loads: &[Value], was_countable: bool) -> Option<()> {
+    let function = trial.function;
     let nest = Nest::read(function, trial.copy).ok()?;
     let mut comparisons = Comparisons::default();
     for &write in nest.body.iter().filter(|&&each| overlap::is_write(&nest, each)) {
@@ -241,8 +279,5 @@ pub fn hoist(trial: &mut Trial) -> Option<()> {
         tests.iter().for_each(|test| _ = guard.require_apart(test));
         guard.take(0).inspect(|&condition| trial.require(build, condition));
     });
-    trial.hoisted = loads.iter().copied().filter(|load| !load.is_unused()).collect();
-    trial.unblocks_vectoriser |= !was_countable || loads.iter().any(|load| load.ty().is_pointer());
-    trial.steps.push(STEP);
     Some(())
 }

@@ -3,8 +3,11 @@
 //! Whether a new shape pays shows only afterwards. The original stays behind a branch, for the cases that the copy's
 //! run-time tests refuse, and is all that is left if the copy gains nothing.
 
+use rustc_hash::FxHashSet;
+
 use crate::analysis::loops::DONE;
 use crate::llvm::{Block, Function, Loop, Opcode, Predicate, Remark, Value};
+use crate::passes::esr::declined::Declined;
 use crate::passes::esr::emit::check;
 use crate::passes::esr::emit::guard;
 use crate::passes::esr::emit::surgery::{Builder, Outline, home};
@@ -14,7 +17,7 @@ use crate::passes::esr::settings::Settings;
 /// How often folding goes over a loop.
 const MAX_FOLDING_ROUNDS: usize = 4;
 /// Shorter rows do not repay the copy's tests.
-const MIN_TRIPS: i64 = 16;
+pub const MIN_TRIPS: i64 = 16;
 
 pub struct Trial<'f> {
     pub function: &'f Function,
@@ -23,12 +26,22 @@ pub struct Trial<'f> {
     pub copy: Loop,
     /// Goes to the original if its condition is true.
     pub fork: Value,
+    /// The first branch to the original: the fork, or one whose tests had to pass before the later ones are made.
+    first_fork: Value,
+    /// The copy's last branch, if by its false side the original takes over for the remaining iterations.
+    pub handover: Option<Value>,
     /// The loops around the original that hold no other, innermost first.
     pub around: Vec<Loop>,
     /// The iterations of a row, if too few of them would not repay the copy's tests.
     pub length: Option<Value>,
     /// The loads that the copy makes only once.
     pub hoisted: Vec<Value>,
+    /// Those of them that no test has yet shown to stay as they are, because the copy has no count.
+    pub unverified: Vec<Value>,
+    /// Helpers are inlined even if the loop can be read with them as they are.
+    pub inlines: bool,
+    /// What a step found in its way.
+    pub obstacle: Option<Declined>,
     /// What has been done, in the words of the remark.
     pub steps: Vec<&'static str>,
     /// The copy may vectorise where the original could not, which is a gain even if nothing is reused.
@@ -53,7 +66,6 @@ pub fn mark_done(function: &Function, outer: Loop) {
 impl<'f> Trial<'f> {
     /// Requires the loop in canonical form.
     pub fn begin(function: &'f Function, original: Loop, settings: Settings) -> Option<Self> {
-        nest::sole_exit(function, original)?;
         let outline =
             Outline::of(function, original).filter(|outline| !outline.blocks.iter().any(Block::has_address_taken))?;
         let levels = nest::levels(function, original).into_iter().skip(1);
@@ -71,6 +83,11 @@ impl<'f> Trial<'f> {
             original,
             copy,
             fork,
+            first_fork: fork,
+            handover: None,
+            unverified: Vec::new(),
+            inlines: false,
+            obstacle: None,
             around,
             length: None,
             hoisted: Vec::new(),
@@ -97,15 +114,113 @@ impl<'f> Trial<'f> {
     pub fn end(self, is_kept: bool) {
         let function = self.function;
         if is_kept {
-            let message = format!("prepared the stencil: {}", self.steps.join(", "));
+            let message = format!("prepared the loop: {}", self.steps.join(", "));
             function.remark(|| Remark::passed("Prepared", self.original.header.terminator(), message).about_loop());
             mark_done(function, self.original);
             self.length.inspect(|&length| self.bypass_short_rows(length));
         }
-        let condition = self.fork.operand(0);
-        if !is_kept || condition.opcode() == Opcode::Freeze && condition.operand(0).is_constant() {
-            function.edit(|editor| settle(Builder { function, editor }, self.fork, !is_kept));
+        if !is_kept {
+            function.edit(|editor| settle(Builder { function, editor }, self.first_fork, true));
+            self.close_handover();
+        } else if !self.has_tests() {
+            function.edit(|editor| settle(Builder { function, editor }, self.fork, false));
         }
+    }
+
+    fn has_tests(&self) -> bool {
+        let condition = self.fork.operand(0);
+        condition.opcode() != Opcode::Freeze || !condition.operand(0).is_constant()
+    }
+
+    /// Ends a step that cannot go on.
+    pub fn decline(&mut self, obstacle: Declined) -> Option<()> {
+        self.obstacle = Some(obstacle);
+        None
+    }
+
+    /// Makes the tests so far a branch of their own, so that what is built before the fork from now on may rest on them.
+    pub fn gate(&mut self) {
+        if !self.has_tests() {
+            return;
+        }
+        let (function, passed) = (self.function, self.fork);
+        let (original, copy) = (passed.successor(0), passed.successor(1));
+        self.fork = function.edit(|editor| {
+            let (build, tests) = (Builder { function, editor }, editor.new_block("esr.tests", copy));
+            build.redirect(home(passed), copy, tests);
+            build.rename_predecessor(copy, home(passed), tests);
+            build.insert_at_end(tests);
+            build.locate_at(passed);
+            build.branch(build.freeze(build.truth(false)), original, copy);
+            tests.terminator()
+        });
+    }
+
+    /// Gives the copy a last test, by which the original may take over with its variables. Requires the copy unchanged.
+    pub fn open_handover(&mut self) -> Option<()> {
+        let function = self.function;
+        let (original, copy) = (Outline::of(function, self.original)?, Outline::of(function, self.copy)?);
+        let (phis, twins, latch) = (original.header.phis(), copy.header.phis(), home(copy.back));
+        (phis.len() == twins.len()).then_some(())?;
+        self.handover = Some(function.edit(|editor| {
+            let (build, entered) = (Builder { function, editor }, home(original.entry));
+            let resume = build.split_before(original.entry, "esr.resume");
+            let last = build.new_block("esr.handover", resume);
+            // Outside the copy, where no folding reaches it.
+            build.insert_before(self.fork);
+            let stays = build.freeze(build.truth(true));
+            build.insert_at_end(last);
+            build.locate_at(copy.back);
+            build.branch(stays, copy.header, resume);
+            build.set_metadata(last.terminator(), "llvm.loop", copy.back.metadata("llvm.loop"));
+            build.set_metadata(copy.back, "llvm.loop", None);
+            build.redirect(latch, copy.header, last);
+            build.rename_predecessor(copy.header, latch, last);
+            for (phi, twin) in phis.into_iter().zip(twins) {
+                let entry = phi.incoming().position(|(_, from)| from == resume).expect("the preheader");
+                let start = build.phi(resume, phi.ty());
+                build.add_incoming(start, phi.operand(entry), entered);
+                build.add_incoming(start, twin.incoming_from(last).expect("the latch"), last);
+                build.set_operand(phi, entry, start);
+            }
+            last.terminator()
+        }));
+        Some(())
+    }
+
+    /// Gives the original its own first values again, once the copy is gone.
+    fn close_handover(&self) {
+        let Some(resume) = self.handover.and_then(|_| self.original.preheader(self.function)) else { return };
+        self.function.edit(|editor| {
+            for phi in resume.phis().into_iter().filter(|phi| phi.operand_count() == 1) {
+                editor.replace_uses(phi, phi.operand(0));
+                editor.erase(phi);
+            }
+        });
+    }
+
+    /// Erases what nothing needs in the copy, cycles of phis included.
+    pub fn sweep(&self) {
+        let (function, body) = (self.function, self.copy.instructions(self.function));
+        let is_outside = |user: &Value| !self.copy.defines(function, *user);
+        let is_root =
+            |each: &Value| each.is_terminator() || each.has_side_effects() || each.users().iter().any(is_outside);
+        let mut waiting: Vec<_> = body.iter().copied().filter(is_root).collect();
+        let mut needed: FxHashSet<_> = waiting.iter().copied().collect();
+        while let Some(each) = waiting.pop() {
+            waiting.extend(each.operands().filter(|operand| !is_outside(operand) && needed.insert(*operand)));
+        }
+        function.edit(|editor| body.iter().filter(|each| !needed.contains(each)).for_each(|&each| editor.erase(each)));
+    }
+
+    /// Simplification frees what it leaves unused, even before the loop.
+    fn forget_freed_loads(&mut self) {
+        let forks = std::iter::successors(Some(self.first_fork), |&fork| {
+            (fork != self.fork).then(|| fork.successor(1).terminator())
+        });
+        let standing: FxHashSet<_> = forks.flat_map(|fork| home(fork).instructions()).collect();
+        self.hoisted.retain(|load| standing.contains(load));
+        self.unverified.retain(|load| standing.contains(load));
     }
 
     /// Tests the length before the outermost loop in which it stays the same. The fork remains.
@@ -154,7 +269,7 @@ impl<'f> Trial<'f> {
     }
 
     /// Folds constants and decided branches in the copy.
-    pub fn fold(&self) -> Option<()> {
+    pub fn fold(&mut self) -> Option<()> {
         for _ in 0..MAX_FOLDING_ROUNDS {
             let blocks = self.copy.blocks(self.function);
             let has_changed = self.function.edit(|editor| {
@@ -168,6 +283,7 @@ impl<'f> Trial<'f> {
                 editor.remove_unreachable_blocks();
                 has_changed
             });
+            self.forget_freed_loads();
             self.canonicalise()?;
             if !has_changed {
                 break;
