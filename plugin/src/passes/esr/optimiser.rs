@@ -116,7 +116,7 @@ impl Optimiser<'_> {
         let function = self.function;
         for (level, outer) in checks::nests_around(function, inner).into_iter().enumerate().rev() {
             let Some(mut trial) = Trial::begin(function, outer, self.settings) else { continue };
-            self.has_changed = true;
+            (self.has_changed, trial.subject) = (true, inner);
             if checks::hoist_from_nest(&mut trial, level + 1).is_some() {
                 let is_kept = self.improve_unchecked(&trial);
                 trial.end(is_kept);

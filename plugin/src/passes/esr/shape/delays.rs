@@ -135,6 +135,10 @@ pub fn undo(trial: &mut Trial) -> Option<()> {
         phis.iter().map(|&phi| nest.affine(phi, false).and_then(|form| after(form, first))).collect();
     let walk = |(delay, form): &(Delay, (Scev, Scev))| Some([after(*form, first - delay.iterations)?, form.1]);
     let walks: Vec<_> = delays.iter().map(walk).collect::<Option<_>>()?;
+    // LLVM vectorises a delaying phi only if it can move the phi's users after the load.
+    let mut after_a_store = nest.body.iter().skip_while(|each| each.opcode() != Opcode::Store);
+    trial.unblocks_vectoriser |=
+        after_a_store.any(|&each| delays.iter().any(|(delay, _)| delay.is_load() && delay.source == each));
     function.edit(|editor| {
         let build = Builder { function, editor };
         let mut guard = Guard::before(build, &nest, trial.fork);

@@ -14,8 +14,8 @@ mod short;
 mod steady;
 pub mod survey;
 pub mod trial;
-pub mod whole;
 mod variables;
+pub mod whole;
 mod windows;
 
 use tracing::debug;

@@ -23,6 +23,8 @@ pub struct Trial<'f> {
     pub function: &'f Function,
     pub settings: Settings,
     original: Loop,
+    /// The loop that the remark names: the original, or the one inside it that gains.
+    pub subject: Loop,
     pub copy: Loop,
     /// Goes to the original if its condition is true.
     pub fork: Value,
@@ -81,6 +83,7 @@ impl<'f> Trial<'f> {
             function,
             settings,
             original,
+            subject: original,
             copy,
             fork,
             first_fork: fork,
@@ -115,7 +118,7 @@ impl<'f> Trial<'f> {
         let function = self.function;
         if is_kept {
             let message = format!("prepared the loop: {}", self.steps.join(", "));
-            function.remark(|| Remark::passed("Prepared", self.original.header.terminator(), message).about_loop());
+            function.remark(|| Remark::passed("Prepared", self.subject.header.terminator(), message).about_loop());
             mark_done(function, self.original);
             self.length.inspect(|&length| self.bypass_short_rows(length));
         }
