@@ -51,6 +51,11 @@ STENCIL(clamps_a_coordinate) {
     for (int c = 0; c < m; c++) x[i * m + c] = a[i * m + MIN(c + 2, m - 1)];
 }
 
+STENCIL(has_a_pitch) {
+  for (int i = 0; i < n; i++)
+    for (int c = 0; c < m; c++) x[i * m + c] = a[i * l + c];
+}
+
 STENCIL(is_no_stride) {
   for (int i = 0; i < n; i++)
     for (int c = 0; c < m; c++) x[c * n + i] = a[c * n + i] * b[i];

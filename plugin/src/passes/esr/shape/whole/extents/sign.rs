@@ -2,7 +2,7 @@
 //! loop around that strides by it.
 //!
 //! The width of an image has the same sign. It gives itself away where the inner loop reads its neighbours, leaves out
-//! the edges, computes with its counter, or has a pragma for long loops.
+//! the edges, computes with its counter, walks lines of another pitch, or has a pragma for long loops.
 
 use super::super::{LONG, is_plain, with_inner_loops};
 use super::form::{Form, Variable};
@@ -151,17 +151,29 @@ fn filled(function: &Function, row: Loop) -> Option<(Form, Loop)> {
     row.instructions(function).into_iter().filter(is_fill).find_map(extent_of)
 }
 
+/// The expression and its parts, as far as the budget goes.
+fn parts(whole: Option<Scev>) -> impl Iterator<Item = Scev> {
+    let mut work: Vec<_> = whole.into_iter().collect();
+    std::iter::from_fn(move || work.pop().inspect(|part| work.extend(part.operands()))).take(MAX_PARTS)
+}
+
+/// The steps that the address takes with the row, even inside casts.
+fn strides(function: &Function, address: Value, row: Loop) -> impl Iterator<Item = Scev> {
+    parts(function.evolution().of(address)).filter_map(move |part| Some(part.affine_in(row)?.1))
+}
+
 fn strides_by(function: &Function, address: Value, row: Loop, extent: Form) -> bool {
-    let mut parts: Vec<Scev> = function.evolution().of(address).into_iter().collect();
-    for _ in 0..MAX_PARTS {
-        let Some(part) = parts.pop() else { break };
-        match part.affine_in(row) {
-            Some((_, step)) if Form::of(function, step).and_then(Form::unit) == Some(extent) => return true,
-            Some(_) => {}
-            None => parts.extend(part.operands()),
-        }
-    }
-    false
+    strides(function, address, row).any(|step| Form::of(function, step).and_then(Form::unit) == Some(extent))
+}
+
+/// Some array that the loop walks has a stride of its own, as the padded lines of a picture have.
+fn has_pitch(function: &Function, each: Loop, row: Loop, extent: Form) -> bool {
+    let is_extent = |part: Scev| Form::of(function, part).is_some_and(|form| form.variable == extent.variable);
+    let is_pitch = |step: Scev| step.as_integer().is_none() && !parts(Some(step)).any(is_extent);
+    let addresses = each.instructions(function).into_iter().filter_map(Value::address);
+    addresses
+        .filter(|&at| strides(function, at, each).next().is_some())
+        .any(|at| strides(function, at, row).any(is_pitch))
 }
 
 /// False for a loop over the extent, or over part of it, that looks like one over the points of a grid.
@@ -171,6 +183,7 @@ fn may_be_short(function: &Function, each: Loop, row: Loop, extent: Form) -> boo
             HINTS.iter().all(|hint| each.hint(function, hint).is_none())
                 && !reads_neighbours(function, each, row, extent)
                 && !has_coordinate(function, each)
+                && !has_pitch(function, each, row, extent)
         }
         Some(count) => count.variable != extent.variable,
         None => true,
