@@ -8,7 +8,7 @@ from pathlib import Path
 from toolchain.process import Failed
 
 SUITE = Path(__file__).resolve().parent.parent
-GROUPS = ["core", "kernels", "third-party", "scalar"]
+GROUPS = ["core", "kernels", "real", "third-party", "scalar"]
 SUFFIXES = [".c", ".cpp", ".F90"]
 SIZES = {
     "usual": "each kernel's own size",

@@ -31,6 +31,8 @@ uint32_t register_count(const Function &function, uint32_t register_class) {
   return function.target().getNumberOfRegisters(register_class);
 }
 
+bool has_inexact_vectors(const Function &function) { return function.target().isFPVectorizationPotentiallyUnsafe(); }
+
 uint32_t vector_bits(const Function &function) {
   return function.target().getRegisterBitWidth(TTI::RGK_FixedWidthVector).getFixedValue();
 }

@@ -6,6 +6,7 @@ namespace semel {
 
 uint32_t register_class(const Function &function, Type type, uint32_t lanes);
 uint32_t register_count(const Function &function, uint32_t register_class);
+bool has_inexact_vectors(const Function &function);
 uint32_t vector_bits(const Function &function);
 bool has_fused_multiply_add(const Function &function, Type type);
 bool has_vector_form(const Function &function, Value call, uint32_t lanes);

@@ -15,6 +15,7 @@ mod ffi {
 
         fn register_class(function: &Function, ty: Type, lanes: u32) -> u32;
         fn register_count(function: &Function, id: u32) -> u32;
+        fn has_inexact_vectors(function: &Function) -> bool;
         fn vector_bits(function: &Function) -> u32;
         fn has_fused_multiply_add(function: &Function, ty: Type) -> bool;
         fn has_vector_form(function: &Function, call: Value, lanes: u32) -> bool;
@@ -73,6 +74,11 @@ impl Target<'_> {
 
     pub fn registers(self, class: RegisterClass) -> u32 {
         ffi::register_count(self.0, class.0)
+    }
+
+    /// Arithmetic on vectors may give other results than on scalars, as 32-bit Arm's does for subnormal numbers.
+    pub fn has_inexact_vectors(self) -> bool {
+        ffi::has_inexact_vectors(self.0)
     }
 
     /// The preferred width of a vector register, or zero.

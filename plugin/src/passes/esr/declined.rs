@@ -132,7 +132,7 @@ impl fmt::Display for Declined {
             }
             Self::PromisedParallel => "not reused: the loop vectorises only by a promise that its iterations are independent",
             Self::Budget(what) => return write!(f, "not reused: over the budget for {what}"),
-            Self::Scalar(obstacle) => return write!(f, "not vectorised: {obstacle}; and no value recurs from one iteration to another"),
+            Self::Scalar(obstacle) => return write!(f, "not vectorised: {obstacle}; and nothing is computed twice"),
             Self::NothingRecurs => "not reused: no value recurs from one iteration to another",
             Self::MayBeOverwritten => "not reused: a write in the loop may change the elements that recur",
             Self::ErrnoObserved => "not reused: the calls set errno, and the loop may read or change it in between",

@@ -9,7 +9,7 @@ use super::buffers::BufferRow;
 use super::pieces::{Piece, Pieces};
 use super::rings::{self, Rings};
 use super::surgery::{Builder, Outline, home};
-use super::values::{Emitter, Point};
+use super::values::{Emitter, Point, is_strict_float_division};
 use crate::OrderedMap;
 use crate::analysis::loops::DONE;
 use crate::llvm::{Block, Opcode, Predicate, Value};
@@ -178,6 +178,10 @@ impl<'a> Rewriter<'a, '_> {
         let position = if pieces.is_some() { build.counter(inner, build.index(0)) } else { index };
 
         let mut point = self.point(index, position, Some(0));
+        let divides = |(stage, value): &&(usize, Ref)| {
+            *stage == 0 && is_strict_float_division(&self.emitter.graph.nodes[value.node])
+        };
+        point.stays_scalar = !self.plan.after.is_vectorised && schedule.computed.iter().filter(divides).count() > 1;
         point.values.extend(chains.iter().flatten().map(|&(value, _, phi)| (value, phi)));
         let leads = self.rewrite_body(inner, &carried, &mut point);
         for (chain, lead) in chains.iter().zip(leads) {

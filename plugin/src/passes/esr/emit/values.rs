@@ -11,7 +11,7 @@ use crate::llvm::{Flags, Opcode, Predicate, Scev, ScevKind, Type, Value};
 use crate::passes::esr::decide::footprint::{ALIGNMENT, stride};
 use crate::passes::esr::read::analysis::Analysis;
 use crate::passes::esr::read::errno::Errno;
-use crate::passes::esr::read::graph::{Graph, NodeId, Op, Ref};
+use crate::passes::esr::read::graph::{Graph, Node, NodeId, Op, Ref};
 use crate::passes::esr::read::library;
 use crate::passes::esr::read::library::Errors;
 use crate::passes::esr::read::streams::{RowId, Source};
@@ -44,8 +44,8 @@ pub struct Point {
     accesses: OrderedMap<Place, Vec<Value>>,
     /// Values here are built only to be compared with the kept ones.
     is_check: bool,
-    /// This is one point at the end of a row, outside any loop over it.
-    is_edge: bool,
+    /// What is built here will not be vectorised as a loop.
+    pub stays_scalar: bool,
 }
 
 pub struct Emitter<'a, 'f> {
@@ -71,12 +71,12 @@ impl Point {
             buffered: Default::default(),
             accesses: Default::default(),
             is_check: false,
-            is_edge: false,
+            stays_scalar: false,
         }
     }
 
     pub fn at_edge(index: Value, position: Value) -> Self {
-        Self { is_edge: true, ..Self::new(index, position) }
+        Self { stays_scalar: true, ..Self::new(index, position) }
     }
 
     /// The same iteration, with nothing built and nothing kept.
@@ -122,6 +122,10 @@ impl Walk {
             Err(_) => build.offset(self.start, build.times(steps, scale as i64), 1),
         }
     }
+}
+
+pub fn is_strict_float_division(node: &Node) -> bool {
+    node.shape.op == Op::Binary(Opcode::FDiv) && node.shape.ty.bits() == 32 && !node.flags.contains(Flags::NNAN)
 }
 
 /// A truth value is kept as a byte of ones or zeros: LLVM would load and store a row of bits lane by lane.
@@ -267,7 +271,7 @@ impl Emitter<'_, '_> {
             build.set_flags(value, if self.is_checked { Flags::NONE } else { node.flags });
         }
         // LLVM would pack two such divisions into a register of four, whose other lanes divide zero by zero.
-        if point.is_edge && node.shape.op == Op::Binary(Opcode::FDiv) && node.shape.ty.bits() == 32 {
+        if point.stays_scalar && is_strict_float_division(node) {
             return build.call_intrinsic("llvm.arithmetic.fence", &[value]);
         }
         value

@@ -134,6 +134,7 @@ impl Body<'_> {
     fn choice(&self, id: NodeId, operands: &[Value]) -> Value {
         let (build, node) = (self.build, &self.plan.program.nodes[id]);
         match node.op {
+            Op::Freeze => build.freeze(operands[0]),
             Op::Equals => build.compare(Predicate::EQ, operands[0], operands[1]),
             // LLVM would move a bare select below the arithmetic that it shields.
             Op::Shield if node.ty.is_float() => {
@@ -201,7 +202,8 @@ impl Body<'_> {
 
     fn square_root(&mut self, call: Value, operand: NodeId) -> Value {
         let (build, argument) = (self.build, self.vector(operand));
-        let root = build.call_intrinsic("llvm.sqrt", &[argument]);
+        // LLVM would test the argument instead, by a comparison that a NaN makes trap.
+        let root = build.call_intrinsic("llvm.arithmetic.fence", &[build.call_intrinsic("llvm.sqrt", &[argument])]);
         let has_failed = build.binary(
             Opcode::And,
             build.compare(Predicate::UNO, root, root),
@@ -259,7 +261,7 @@ impl Body<'_> {
         let (build, lanes, mask) = (self.build, self.plan.lanes, self.vector(mask));
         let position = build.position().expect("the block is terminated");
         build.insert_before(self.entry);
-        let firsts = [build.splat(build.truth(true), lanes), build.function.zero(ty.vector(lanes))];
+        let firsts = [build.truth(true), build.function.zero(ty.vector(lanes))];
         let [is_missing, value] = firsts.map(|first| {
             let slot = build.stack_slot(first.ty(), 1, 1);
             build.store(first, slot, 1);
@@ -267,10 +269,11 @@ impl Body<'_> {
         });
         self.slots.extend([is_missing, value]);
         build.insert_before(position);
-        let is_due = build.any_lane(build.binary(Opcode::And, mask, build.load(mask.ty(), is_missing, 1)));
-        let branch = build.when(is_due, "esr.first", || {
-            build.store(build.splat(build.load(ty, address, 1), lanes), value, 1);
-            build.store(build.function.zero(mask.ty()), is_missing, 1);
+        let branch = build.when(build.load(build.function.integer_type(1), is_missing, 1), "esr.missing", || {
+            build.when(build.any_lane(mask), "esr.first", || {
+                build.store(build.splat(build.load(ty, address, 1), lanes), value, 1);
+                build.store(build.truth(false), is_missing, 1);
+            });
         });
         build.mark_unlikely(branch, 0);
         build.load(ty.vector(lanes), value, 1)
@@ -308,6 +311,11 @@ fn like(build: Builder, each: Value, operands: &[Value], lanes: u32) -> Value {
             build.call_intrinsic("llvm.abs", &[operands[0], build.truth(false)])
         }
         Opcode::Call => build.call_intrinsic(each.intrinsic(), operands),
+        // The back end would go through a signed conversion of the same width, which traps on large values.
+        Opcode::FPToUI if each.ty().bits() == 32 => {
+            let long = build.cast(Opcode::FPToSI, operands[0], each.ty().with_bits(64).vector(lanes));
+            build.cast(Opcode::Trunc, long, each.ty().vector(lanes))
+        }
         opcode if opcode.is_cast() => build.cast(opcode, operands[0], each.ty().vector(lanes)),
         opcode => build.binary(opcode, operands[0], operands[1]),
     }

@@ -7,7 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::address::{self, Address, Test};
-use super::program::{Access, NodeId, Op, Program};
+use super::program::{Access, Node, NodeId, Op, Program};
 use crate::OrderedSet;
 use crate::llvm::{Block, Opcode, Scev, Type, Value};
 use crate::passes::esr::declined::{Declined, Obstacle};
@@ -96,6 +96,12 @@ impl Converter<'_, '_> {
         node
     }
 
+    fn frozen(&mut self, condition: Value) -> NodeId {
+        let operand = self.operand(condition);
+        let is_it = |node: &Node| node.op == Op::Freeze && node.operands[0] == operand;
+        self.done.program.nodes.position(is_it).unwrap_or_else(|| self.add(Op::Freeze, condition.ty(), &[operand]))
+    }
+
     fn truth(&mut self, value: bool) -> NodeId {
         self.operand(self.nest.function.integer(self.nest.function.integer_type(1), value.into()))
     }
@@ -145,7 +151,7 @@ impl Converter<'_, '_> {
         if let Some(&known) = self.edges.get(&(from, to)) {
             return Ok(known);
         }
-        let (branch, mask) = (from.terminator(), self.masks[&from]);
+        let (branch, mask) = (from.terminator(), *self.masks.get(&from).ok_or(Obstacle::Operation)?);
         let edge = match (branch.opcode(), branch.condition()) {
             _ if from.successors().iter().all(|&next| next == to) => mask,
             (Opcode::Br, Some(condition)) => {
@@ -178,6 +184,11 @@ impl Converter<'_, '_> {
         let is_plain = |operand: Value| fits_a_lane(operand.ty());
         if each.is_marker() || trust::is_own(each) || !fits_a_lane(ty) || !each.operands().all(is_plain) {
             return Err(Obstacle::Operation);
+        }
+        // For vectors the back end goes through a signed conversion, which traps on large values.
+        let may_overflow = each.opcode() == Opcode::FPToUI && ty.bits() > 32;
+        if may_overflow || trust::may_raise(each) && self.nest.function.target().has_inexact_vectors() {
+            return Err(Obstacle::NoVectors);
         }
         let is_header_phi = each.opcode() == Opcode::PHI && each.block() == Some(self.nest.inner().header);
         if let Some((start, step)) = self.nest.affine(each, false).filter(|_| is_header_phi || mask.is_none()) {
@@ -213,11 +224,21 @@ impl Converter<'_, '_> {
         for (input, from) in phi.incoming().filter(|(_, from)| self.masks.contains_key(from)).collect::<Vec<_>>() {
             let input = self.operand(input);
             merged = Some(match merged {
-                Some(others) => self.edge(from, block)?.map_or(input, |edge| self.select(edge, input, others)),
+                Some(others) => self.edge(from, block)?.map_or(input, |edge| self.merged(edge, input, others)),
                 None => input,
             });
         }
         merged.ok_or(Obstacle::Operation)
+    }
+
+    /// LLVM would move a division by the select into its arms, if one is a constant, and so into the idle lanes.
+    fn merged(&mut self, edge: NodeId, input: NodeId, others: NodeId) -> NodeId {
+        let (nodes, ty) = (&self.done.program.nodes, self.done.program.nodes[input].ty);
+        let is_constant = |id: NodeId| matches!(nodes[id].op, Op::Fixed(value) if value.is_constant());
+        if ty.is_float() && is_constant(input) != is_constant(others) {
+            return self.add(Op::Shield, ty, &[edge, input, others]);
+        }
+        self.select(edge, input, others)
     }
 
     fn arguments(&mut self, each: Value) -> Vec<NodeId> {
@@ -316,7 +337,8 @@ impl Converter<'_, '_> {
             Address::Choice(test, arms) => {
                 self.done.has_choice = true;
                 let condition = match *test {
-                    Test::Condition(condition) => self.operand(condition),
+                    // The address may not depend on the condition where that is poison.
+                    Test::Condition(condition) => self.frozen(condition),
                     Test::FirstInput(phi) => {
                         let edge = self.edge(phi.incoming_block(0), phi.block().expect("in the loop"))?;
                         edge.ok_or(Obstacle::Operation)?

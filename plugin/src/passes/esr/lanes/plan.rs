@@ -68,14 +68,14 @@ impl Plan {
         let (program, stages) = with_records(nest, program, &families, &order);
         let is_narrow = narrow::find(&program);
         let pricer = Pricer { nest, program: &program, stages: &stages, is_narrow: &is_narrow, stalls: &order.stalls };
-        let lanes = settings.chaos.map_or_else(|| pricer.lanes(), |seed| 4 << (seed % 3));
+        let carries =
+            |id: &NodeId| matches!(program.nodes[*id].op, Op::Carried(_)) || program.nodes[*id].errno_call().is_some();
+        let is_repeatable = order.edges.is_empty() && !stages.iter().flat_map(Stage::nodes).any(carries);
+        let lanes = settings.chaos.map_or_else(|| pricer.lanes(is_repeatable), |seed| 4 << (seed % 3));
         if lanes < 2 {
             return Err(Declined::Scalar(Obstacle::NoVectors));
         }
         let prices = pricer.prices(lanes);
-        let carries =
-            |id: &NodeId| matches!(program.nodes[*id].op, Op::Carried(_)) || program.nodes[*id].errno_call().is_some();
-        let is_repeatable = order.edges.is_empty() && !stages.iter().flat_map(Stage::nodes).any(carries);
         let Order { tests, .. } = order;
         let hindrances = OrderedSet::default();
         let mut plan = Self {
@@ -168,7 +168,7 @@ impl Plan {
         if self.gain() < MIN_GAIN || self.prices.in_lanes > MAX_RISK * self.prices.least {
             let obstacle = if self.gain() >= MIN_GAIN {
                 Obstacle::MostlyConditional
-            } else if self.hindrances.contains(&Hindrance::Call) {
+            } else if self.program.nodes.iter().any(|node| matches!(node.op, Op::Call(_))) {
                 Obstacle::MostlyCalls
             } else if self.hindrances.contains(&Hindrance::Recurrence) {
                 Obstacle::Recurrence

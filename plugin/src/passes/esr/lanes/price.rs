@@ -80,8 +80,9 @@ impl Pricer<'_, '_> {
         if self.is_narrow[id] { node.ty.with_bits(narrow::BITS) } else { node.ty }
     }
 
-    /// As many as fill a register with the widest values, and more where a small body would be mostly its loop.
-    pub fn lanes(&self) -> u32 {
+    /// As many as fill a register with the widest values, or two registers where that hides the time from one operation
+    /// to the next, or spreads that of the loop or its calls. `is_repeatable` rows have no long scalar end to fear.
+    pub fn lanes(&self, is_repeatable: bool) -> u32 {
         let function = self.nest.function;
         let varying = || self.stages.iter().filter(|stage| !matches!(stage, Stage::Once(_))).flat_map(Stage::nodes);
         // An extension is as wide as its users need, and an address is not a vector.
@@ -96,7 +97,7 @@ impl Pricer<'_, '_> {
         // The back end pads half a register of floats with lanes whose contents may trap.
         let has_floats = varying().any(|&id| self.type_of(id).is_float() && self.type_of(id).bits() == 32);
         let lanes = if has_floats { lanes.max(4) } else { lanes };
-        (if varying().count() <= 12 || has_call { 2 * lanes } else { lanes }).min(MAX_LANES)
+        (if is_repeatable || varying().count() <= 12 || has_call { 2 * lanes } else { lanes }).min(MAX_LANES)
     }
 
     pub fn prices(&self, lanes: u32) -> Prices {
@@ -191,6 +192,7 @@ impl Pricer<'_, '_> {
             Op::Like(each) => match each.opcode() {
                 Opcode::FAdd | Opcode::FSub | Opcode::FMul | Opcode::FNeg => registers(ty),
                 Opcode::Freeze => 0.0,
+                Opcode::FPToUI if ty.bits() == 32 => 3.0 * LANE * f64::from(lanes),
                 Opcode::ZExt | Opcode::SExt | Opcode::Trunc
                     if lanes * ty.bits().max(each.operand(0).ty().bits()) > target.vector_bits() =>
                 {
@@ -198,6 +200,7 @@ impl Pricer<'_, '_> {
                 }
                 _ => priced(target.cost(each, lanes)),
             },
+            Op::Freeze => 0.0,
             Op::Select if ty.bits() > 1 => 1.5 * registers(ty),
             _ => registers(ty),
         }

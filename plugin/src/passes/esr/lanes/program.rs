@@ -22,7 +22,8 @@ pub enum Op {
     Like(Value),
     Select,
     Equals,
-    /// A select that gives idle lanes a harmless operand, and that LLVM may not see through.
+    Freeze,
+    /// A select that LLVM may not see through, as of the harmless operand that idle lanes get.
     Shield,
     /// A call that has no vector form.
     Call(Value),

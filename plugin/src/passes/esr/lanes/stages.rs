@@ -77,7 +77,7 @@ pub fn cut(function: &Function, program: &Program, edges: &[(NodeId, NodeId)]) -
 
 fn may_be_uniform(function: &Function, node: &Node) -> bool {
     match node.op {
-        Op::Fixed(_) | Op::Like(_) | Op::Select | Op::Equals | Op::Shield => true,
+        Op::Fixed(_) | Op::Like(_) | Op::Select | Op::Equals | Op::Freeze | Op::Shield => true,
         Op::Load(access) => access.walk.is_none() || access.layout(function.size_of(node.ty)) == Layout::Still,
         _ => false,
     }

@@ -140,6 +140,10 @@ impl<'f> Nest<'f> {
     /// The start and step of a value that moves by the same amount in every iteration of the innermost loop.
     /// `assume` lets a narrow counter pass as one that does not wrap, at the price of a run-time test.
     pub fn affine(&self, value: Value, assume: bool) -> Option<(Scev, Scev)> {
+        // ScalarEvolution looks through a call that returns its argument, whatever else it does.
+        if value.is_instruction() && value.has_side_effects() {
+            return None;
+        }
         self.affine_form(self.function.evolution().of(value)?, assume)
     }
 
