@@ -1,6 +1,5 @@
 // The divisions that start a row may be packed into part of a vector, whose other lanes must not divide by zero.
-// RUN: %clang -O2 %s -lm -o %t && %t
-// RUN: %clang -O3 %s -lm -o %t && %t
+// RUN: each-way %t %clang %s -lm
 #define _GNU_SOURCE
 #include <assert.h>
 #include <fenv.h>

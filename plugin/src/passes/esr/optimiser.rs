@@ -9,6 +9,7 @@ use super::decide::footprint::Footprint;
 use super::declined::Declined;
 use super::emit::rewrite;
 use super::emit::surgery;
+use super::lanes::across;
 use super::read::analysis::Analysis;
 use super::read::nest;
 use super::settings::Settings;
@@ -38,6 +39,7 @@ struct Optimiser<'f> {
     /// The last loop whose windows had their turn, and the blocks of those whose windows were unrolled.
     tried_window: Option<Loop>,
     replaced: FxHashSet<Block>,
+    tried_around: FxHashSet<Loop>,
 }
 
 pub fn run(function: &Function, settings: Settings) {
@@ -55,6 +57,7 @@ pub fn run(function: &Function, settings: Settings) {
         has_changed: false,
         tried_window: None,
         replaced: FxHashSet::default(),
+        tried_around: FxHashSet::default(),
     };
     let is_unusual = function.calls_returns_twice() || function.is_coroutine() || function.has_attribute("strictfp");
     for inner in innermost {
@@ -79,7 +82,7 @@ impl Optimiser<'_> {
     /// An error names the loop as it now stands.
     fn optimise(&mut self, found: Loop) -> Result<(), (Loop, Declined)> {
         self.admit(found).map_err(|declined| (found, declined))?;
-        if self.try_window_around(found) {
+        if self.try_window_around(found) || self.try_lanes_around(found) {
             return Ok(());
         }
         let prospect = shape::prospect(self.function, found);
@@ -251,6 +254,35 @@ impl Optimiser<'_> {
             self.replaced.extend(blocks);
         }
         is_kept
+    }
+
+    /// Tries the loops around this one, each once, with their iterations in lanes.
+    fn try_lanes_around(&mut self, inner: Loop) -> bool {
+        let function = self.function;
+        if !self.settings.vectorises_windows || !lanes::is_allowed(function, inner) {
+            return false;
+        }
+        for outer in across::candidates(function, inner) {
+            if self.surveys_left == 0 || !self.tried_around.insert(outer) || !lanes::is_allowed(function, outer) {
+                continue;
+            }
+            self.surveys_left -= 1;
+            if !nest::canonicalise(function, outer) {
+                return false;
+            }
+            match nest::Nest::read(function, outer)
+                .and_then(|nest| Ok((across::Plan::of(&nest, &self.settings)?, nest)))
+            {
+                Ok((plan, nest)) => {
+                    function.remark(|| plan.remark(&nest));
+                    across::apply(&nest, &plan);
+                    (self.has_changed, self.changes_left) = (true, self.changes_left.saturating_sub(1));
+                    return true;
+                }
+                Err(declined) => debug!(%declined, "refused lanes around it"),
+            }
+        }
+        false
     }
 
     /// Shapes a copy of the loop, and keeps it if that gains. An error says what was in the copy's way, if that is known.

@@ -12,6 +12,7 @@ pub struct Settings {
     pub chaos: Option<u64>,
     pub reassociates: bool,
     pub vectorises: bool,
+    pub vectorises_windows: bool,
     pub registers: Option<u64>,
     /// The bytes that a function's buffers may take at one time.
     pub stack: u64,
@@ -29,6 +30,7 @@ impl Settings {
             reassociates: !options.flag("no-reassoc"),
             vectorises: !options.flag("no-lanes"),
             growth: options.number("growth").unwrap_or(DEFAULT_GROWTH) as usize,
+            vectorises_windows: !options.flag("no-lanes") && !options.flag("no-windows"),
             registers: options.number("registers"),
             stack: if options.flag("no-rows") { 0 } else { options.number("stack").unwrap_or(DEFAULT_STACK) },
         }

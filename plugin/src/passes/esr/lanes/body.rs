@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::narrow;
+use super::operations;
 use super::plan::Plan;
 use super::program::{Access, Layout, MAX_LANES, NodeId, Op};
 use super::stages::Stage;
@@ -107,12 +108,7 @@ impl Body<'_> {
         let address = |access: Access| access.walk.map_or_else(|| operands[0], |form| self.walk(form, lane));
         let operation = || match node.op {
             Op::Fixed(value) => value,
-            Op::Like(each) | Op::Call(each) | Op::SquareRoot(each) => {
-                let copy = build.copy(each, &operands);
-                build.drop_context_facts(copy);
-                build.forget_scopes(copy);
-                copy
-            }
+            Op::Like(each) | Op::Call(each) | Op::SquareRoot(each) => operations::repeat(build, each, &operands),
             Op::Load(access) => build.load(node.ty, address(access), access.alignment),
             Op::Store(access) => build.store(operands[0], address(access), access.alignment),
             _ => self.choice(id, &operands),
@@ -188,7 +184,7 @@ impl Body<'_> {
         }
         let value = match node.op {
             Op::Like(each) => {
-                let value = like(build, each, &operands, lanes);
+                let value = operations::widen(build, each, &operands, lanes);
                 if !operands.contains(&value) {
                     build.set_flags(value, if is_narrow { Flags::NONE } else { each.flags() });
                 }
@@ -227,7 +223,7 @@ impl Body<'_> {
 
     /// From the order of iterations to that of memory, or back.
     fn turned(&self, vector: Value, layout: Layout) -> Value {
-        if layout == Layout::Descending { self.picked(vector, vector, (0..self.plan.lanes).rev()) } else { vector }
+        if layout == Layout::Descending { operations::reversed(self.build, vector) } else { vector }
     }
 
     fn load(&mut self, id: NodeId, access: Access) -> Value {
@@ -297,26 +293,5 @@ impl Body<'_> {
             Some(mask) => build.masked_store(value, address, 1, self.turned(mask, layout)),
             None => build.store(value, address, access.alignment),
         }
-    }
-}
-
-/// The instruction's operation on vectors.
-fn like(build: Builder, each: Value, operands: &[Value], lanes: u32) -> Value {
-    build.locate_at(each);
-    match each.opcode() {
-        Opcode::FNeg => build.negate(operands[0]),
-        Opcode::Freeze => build.freeze(operands[0]),
-        Opcode::ICmp | Opcode::FCmp => build.compare(each.predicate(), operands[0], operands[1]),
-        Opcode::Call if each.intrinsic() == "llvm.abs" => {
-            build.call_intrinsic("llvm.abs", &[operands[0], build.truth(false)])
-        }
-        Opcode::Call => build.call_intrinsic(each.intrinsic(), operands),
-        // The back end would go through a signed conversion of the same width, which traps on large values.
-        Opcode::FPToUI if each.ty().bits() == 32 => {
-            let long = build.cast(Opcode::FPToSI, operands[0], each.ty().with_bits(64).vector(lanes));
-            build.cast(Opcode::Trunc, long, each.ty().vector(lanes))
-        }
-        opcode if opcode.is_cast() => build.cast(opcode, operands[0], each.ty().vector(lanes)),
-        opcode => build.binary(opcode, operands[0], operands[1]),
     }
 }

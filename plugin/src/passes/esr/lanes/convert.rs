@@ -7,6 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::address::{self, Address, Test};
+use super::operations;
 use super::program::{Access, Node, NodeId, Op, Program};
 use crate::OrderedSet;
 use crate::llvm::{Block, Opcode, Scev, Type, Value};
@@ -15,15 +16,6 @@ use crate::passes::esr::read::nest::Nest;
 use crate::passes::esr::read::{library, streams, trust};
 
 const MAX_BLOCKS: usize = 160;
-
-/// The intrinsics that have a vector form whose only type is that of their first argument.
-#[rustfmt::skip]
-const LANEWISE: &[&str] = &[
-    "llvm.fabs", "llvm.sqrt", "llvm.fma", "llvm.fmuladd", "llvm.minnum", "llvm.maxnum", "llvm.minimum", "llvm.maximum",
-    "llvm.copysign", "llvm.floor", "llvm.ceil", "llvm.trunc", "llvm.round", "llvm.roundeven", "llvm.nearbyint", "llvm.rint",
-    "llvm.smin", "llvm.smax", "llvm.umin", "llvm.umax", "llvm.abs", "llvm.ctpop", "llvm.bswap", "llvm.fshl", "llvm.fshr",
-    "llvm.sadd.sat", "llvm.uadd.sat", "llvm.ssub.sat", "llvm.usub.sat", "llvm.arithmetic.fence",
-];
 
 /// None is the mask of every iteration.
 type Mask = Option<NodeId>;
@@ -45,10 +37,6 @@ struct Converter<'a, 'f> {
     edges: FxHashMap<(Block, Block), Mask>,
     /// For a value under a mask, the one that is zero in the idle lanes.
     zeroed: FxHashMap<(NodeId, NodeId), NodeId>,
-}
-
-fn fits_a_lane(ty: Type) -> bool {
-    ty.is_plain_pointer() || ty.is_integer() && ty.bits() <= 64 || ty.is_float() && matches!(ty.bits(), 32 | 64)
 }
 
 pub fn convert(nest: &Nest) -> Result<Converted, Declined> {
@@ -158,7 +146,9 @@ impl Converter<'_, '_> {
                 let condition = self.operand(condition);
                 self.narrowed(mask, condition, branch.successor(0) == to)
             }
-            (Opcode::Switch, _) if fits_a_lane(branch.operand(0).ty()) => self.switch_edge(branch, to, mask),
+            (Opcode::Switch, _) if operations::fits_a_lane(branch.operand(0).ty()) => {
+                self.switch_edge(branch, to, mask)
+            }
             _ => return Err(Obstacle::Operation),
         };
         self.edges.insert((from, to), edge);
@@ -177,19 +167,11 @@ impl Converter<'_, '_> {
     }
 
     fn instruction(&mut self, each: Value, mask: Mask) -> Result<Option<NodeId>, Obstacle> {
-        if matches!(each.intrinsic(), "llvm.assume" | "llvm.experimental.noalias.scope.decl") {
+        if operations::is_promise(each) {
             return Ok(None);
         }
-        let ty = if each.is_simple_access() { each.accessed_type() } else { each.ty() };
-        let is_plain = |operand: Value| fits_a_lane(operand.ty());
-        if each.is_marker() || trust::is_own(each) || !fits_a_lane(ty) || !each.operands().all(is_plain) {
-            return Err(Obstacle::Operation);
-        }
-        // For vectors the back end goes through a signed conversion, which traps on large values.
-        let may_overflow = each.opcode() == Opcode::FPToUI && ty.bits() > 32;
-        if may_overflow || trust::may_raise(each) && self.nest.function.target().has_inexact_vectors() {
-            return Err(Obstacle::NoVectors);
-        }
+        operations::check(self.nest.function, each)?;
+        let ty = each.ty();
         let is_header_phi = each.opcode() == Opcode::PHI && each.block() == Some(self.nest.inner().header);
         if let Some((start, step)) = self.nest.affine(each, false).filter(|_| is_header_phi || mask.is_none()) {
             self.done.counters.extend(is_header_phi.then_some((each, (start, step))));
@@ -199,23 +181,13 @@ impl Converter<'_, '_> {
             Opcode::PHI if is_header_phi => self.add(Op::Carried(each), ty, &[]),
             Opcode::PHI => self.join(each)?,
             Opcode::Load | Opcode::Store => self.access(each, mask)?,
-            Opcode::Call if !self.is_lanewise(each) => self.call(each, mask)?,
+            Opcode::Call if !operations::is_lanewise(self.nest.function, each) => self.call(each, mask)?,
             Opcode::Select => {
                 let [condition, yes, no] = [0, 1, 2].map(|index| self.operand(each.operand(index)));
                 self.select(condition, yes, no)
             }
-            Opcode::Call | Opcode::FNeg | Opcode::ICmp | Opcode::FCmp | Opcode::Freeze | Opcode::GetElementPtr => {
-                self.arithmetic(each, mask)
-            }
-            opcode if opcode.is_binary() || opcode.is_cast() => self.arithmetic(each, mask),
-            _ => return Err(Obstacle::Operation),
+            _ => self.arithmetic(each, mask),
         }))
-    }
-
-    fn is_lanewise(&self, call: Value) -> bool {
-        // Without AVX, LLVM's x86 back end folds an unaligned load into the rounding to integers, which faults on it.
-        LANEWISE.contains(&call.intrinsic())
-            && (call.intrinsic() != "llvm.rint" || self.nest.function.target().vector_bits() > 128)
     }
 
     fn join(&mut self, phi: Value) -> Result<NodeId, Obstacle> {
@@ -313,10 +285,6 @@ impl Converter<'_, '_> {
 
     fn access(&mut self, each: Value, mask: Mask) -> Result<NodeId, Obstacle> {
         let (ty, pointer) = (each.accessed_type(), each.address().expect("an access has one"));
-        let size = self.nest.function.size_of(ty);
-        if !size.is_power_of_two() || !ty.is_pointer() && u64::from(ty.bits()) != 8 * size {
-            return Err(Obstacle::Operation);
-        }
         match address::read(self.nest, pointer) {
             Some(address @ Address::Walk(..)) => self.access_at(each, &address, mask),
             _ if each.opcode() == Opcode::Store => Err(Obstacle::IrregularStore),

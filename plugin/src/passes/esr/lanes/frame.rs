@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::body::Body;
+use super::operations::finish_loop;
 use super::plan::Plan;
 use super::program::{NodeId, Op};
 use super::stages::{Combine, Stage};
@@ -231,11 +232,4 @@ impl Frame<'_> {
         });
         merged.expect("there are lanes")
     }
-}
-
-/// Keeps this pass, the vectoriser and the unroller away from a new loop.
-fn finish_loop(build: Builder, latch: Block) {
-    [DONE, "llvm.loop.isvectorized", "llvm.loop.unroll.disable"]
-        .into_iter()
-        .for_each(|hint| build.set_loop_hint(latch, hint, 1));
 }

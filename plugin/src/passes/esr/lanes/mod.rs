@@ -8,14 +8,16 @@
 //! with any effect but on `errno`.
 //!
 //! `convert` removes the branches, `families` and `order` find what memory allows, `stages` cuts the rest at its cycles,
-//! `plan` weighs that by `price`, and `frame` and `body` build it.
+//! `plan` weighs that by `price`, and `frame` and `body` build it. `across` is for loops that hold other loops.
 
+pub mod across;
 mod address;
 mod body;
 mod convert;
 mod families;
 mod frame;
 mod narrow;
+mod operations;
 mod order;
 mod plan;
 mod price;

@@ -47,7 +47,7 @@ pub struct Prices {
     pub in_lanes: f64,
 }
 
-fn scalar_cost(function: &Function, each: Value) -> f64 {
+pub fn scalar_cost(function: &Function, each: Value) -> f64 {
     match each.opcode() {
         Opcode::Load => LOAD,
         Opcode::Store => STORE,

@@ -73,6 +73,18 @@ fn check_instruction(function: &Function, each: Value) -> Result<(), Declined> {
     }
 }
 
+/// Every cycle in the loop is a loop, so that it is known which writes may repeat within one iteration.
+pub fn is_reducible(function: &Function, of: Loop) -> bool {
+    let mut seen = FxHashSet::default();
+    of.blocks(function).into_iter().all(|block| {
+        seen.insert(block);
+        let heads_its_loop = |&next: &Block| {
+            function.loop_of(next).is_some_and(|each| each.header == next && each.contains(function, block))
+        };
+        block.successors().iter().filter(|next| seen.contains(next)).all(heads_its_loop)
+    })
+}
+
 /// The latch of a loop that leaves there and nowhere else.
 pub fn sole_exit(function: &Function, of: Loop) -> Option<Block> {
     of.latch(function)
@@ -80,13 +92,13 @@ pub fn sole_exit(function: &Function, of: Loop) -> Option<Block> {
 }
 
 impl<'f> Nest<'f> {
-    /// Requires the innermost loop in canonical form.
+    /// Requires the loop in canonical form. Only `lanes::across` reads one that has loops inside it.
     pub fn read(function: &'f Function, inner: Loop) -> Result<Self, Declined> {
         let body = inner.instructions(function);
         check_instructions(function, &body)?;
         let latch = sole_exit(function, inner).ok_or(Declined::SeveralExits)?;
         let blocks = inner.blocks(function);
-        if blocks.iter().any(Block::has_address_taken) || loops::has_inner_cycle(function, inner) {
+        if blocks.iter().any(Block::has_address_taken) || !is_reducible(function, inner) {
             return Err(Declined::Irregular);
         }
         let certain = blocks.into_iter().filter(|&block| function.block_dominates(block, latch)).collect();

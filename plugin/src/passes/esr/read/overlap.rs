@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::errno::Errno;
 use super::library;
-use super::nest::Nest;
+use super::nest::{self, Nest};
 use super::span::{Apart, Comparisons, Span};
 use super::streams::{MAX_DISTANCE, Row, RowId, Streams, may_retype};
 use super::trust;
@@ -176,7 +176,9 @@ impl Overlap {
     /// What else must be tested for values to survive from one iteration of an enclosing loop to a later one.
     fn tests_across(&self, nest: &Nest, streams: &Streams, errno: Errno, level: usize) -> Option<Vec<Apart>> {
         let (function, evolution) = (nest.function, nest.function.evolution());
-        if !is_reducible(nest, level) || level > 1 && (self.is_interleaved || errno == Errno::Replayed) {
+        if !nest::is_reducible(function, nest.loops[level])
+            || level > 1 && (self.is_interleaved || errno == Errno::Replayed)
+        {
             return None;
         }
         let mut comparisons = Comparisons::default();
@@ -218,18 +220,6 @@ impl Overlap {
             self.writes.iter().copied().chain(around.filter(|&each| is_write(nest, each) || may_set_it(each)));
         !writes.any(|write| nest.trust.may_alias(load, write))
     }
-}
-
-/// Every cycle in the loop at `level` is a loop, so that it is known which writes may repeat within one iteration.
-fn is_reducible(nest: &Nest, level: usize) -> bool {
-    let (function, mut seen) = (nest.function, FxHashSet::default());
-    nest.loops[level].blocks(function).into_iter().all(|block| {
-        seen.insert(block);
-        let heads_its_loop = |&next: &Block| {
-            function.loop_of(next).is_some_and(|each| each.header == next && each.contains(function, block))
-        };
-        block.successors().iter().filter(|next| seen.contains(next)).all(heads_its_loop)
-    })
 }
 
 /// The blocks of the loop at `level` that run before or after the loop inside it, in the same iteration. An iteration
