@@ -13,11 +13,11 @@ STENCIL(weighted) {
     for (int c = 0; c < m; c++) x[i * m + c] = a[i * m + c] * b[i];
 }
 
-STENCIL(backwards_with_a_total) {
+STENCIL(with_a_total) {
   double total = 0;
   // CHECK: extents.c:[[#@LINE+1]]:{{.*}} made versions for leading extents of 4, 3
   for (long i = 1; i < n; i++)
-    for (long c = m - 1; c >= 0; c--) total += x[i * m + c] = a[i * m + c] - a[(i - 1) * m + c];
+    for (long c = 0; c < m; c++) total += x[i * m + c] = a[i * m + c] - a[(i - 1) * m + c];
   if (n) y[0] = total;
 }
 
