@@ -1,7 +1,7 @@
 // Each reason for leaving a loop alone has its remark. `force` overrides only those that are about profit.
 // RUN: %clang -O2 -S -o /dev/null -Rpass=semel-esr -Rpass-missed=semel-esr -fno-caret-diagnostics -fopenmp-simd %s 2>&1 \
 // RUN:   | FileCheck %s --check-prefixes=CHECK,PROFIT --implicit-check-not='remark: reused'
-// RUN: env SEMEL_OPTIONS='esr<force>' %clang -O2 -S -o /dev/null -Rpass=semel-esr -Rpass-missed=semel-esr -fno-caret-diagnostics -fopenmp-simd %s 2>&1 \
+// RUN: env SEMEL_OPTIONS='esr<force;no-lanes>' %clang -O2 -S -o /dev/null -Rpass=semel-esr -Rpass-missed=semel-esr -fno-caret-diagnostics -fopenmp-simd %s 2>&1 \
 // RUN:   | FileCheck %s --check-prefixes=CHECK,FORCE
 #include "../Inputs/stencil.h"
 #include <setjmp.h>
@@ -11,7 +11,7 @@ void report(int);
 
 STENCIL(nothing_recurs) {
   // CHECK: refusals.c:[[#@LINE+1]]:{{.*}} not reused: no value recurs
-  for (int i = 0; i < n; i++) x[i] = cos(a[i]) - cos(b[i]);
+  for (int i = 0; i < n; i++) x[i] = a[i] / 3 - b[i] / 3;
 }
 
 STENCIL(early_exit) {

@@ -38,8 +38,6 @@ pub const PASS: Pass = Pass {
         Parameter { name: "force", kind: Kind::Flag, help: "ignore profit, never legality" },
         Parameter { name: "no-reassoc", kind: Kind::Flag, help: "keep every sum and product as written" },
         Parameter { name: "no-rows", kind: Kind::Flag, help: "use no row or plane buffers" },
-        Parameter { name: "no-windows", kind: Kind::Flag, help: "vectorise no loop that holds other loops" },
-        Parameter { name: "no-lanes", kind: Kind::Flag, help: "leave all vectorising to LLVM" },
         Parameter {
             name: "registers",
             kind: Kind::Number { max: 1024 },
@@ -55,6 +53,8 @@ pub const PASS: Pass = Pass {
             kind: Kind::Number { max: 1 << 20 },
             help: "instructions that each step on whole nests may add to a function (default 6000)",
         },
+        Parameter { name: "no-lanes", kind: Kind::Flag, help: "leave all vectorising to LLVM" },
+        Parameter { name: "no-windows", kind: Kind::Flag, help: "vectorise no loop that holds other loops" },
         Parameter {
             name: "check",
             kind: Kind::Flag,

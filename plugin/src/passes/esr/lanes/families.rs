@@ -5,10 +5,15 @@
 //! The next iteration loads `a[i+1]` whatever `x` is, so in all iterations but the last that load needs no mask. This is
 //! down-safety, as in Knoop, Rüthing and Steffen, "Lazy Code Motion", over shifted addresses.
 
+use std::cell::OnceCell;
+
 use super::program::{Access, Layout, Node, NodeId, Op, Program};
-use crate::OrderedMap;
-use crate::llvm::Scev;
+use super::rows;
+use crate::llvm::{Predicate, Scev};
+use crate::passes::esr::read::count::Comparison;
+use crate::passes::esr::read::guess::Guesser;
 use crate::passes::esr::read::nest::Nest;
+use crate::{OrderedMap, OrderedSet};
 
 /// The most bytes between two members, which keeps all arithmetic on them far from overflow.
 const MAX_GAP: u64 = 1 << 24;
@@ -62,6 +67,21 @@ impl Family {
         self.step.as_integer().filter(|step| step.unsigned_abs() <= MAX_GAP)
     }
 
+    /// The members that happen in every iteration, if only on both sides of one test.
+    fn certain(&self, program: &Program) -> Vec<Member> {
+        let mask = |member: &Member| program.nodes[member.node].mask;
+        let has_twin = |one: &Member| {
+            let is_opposite =
+                |other: &Member| mask(one).zip(mask(other)).is_some_and(|(a, b)| program.is_negation(a, b));
+            self.members.iter().any(|other| (other.low, other.high) == (one.low, one.high) && is_opposite(other))
+        };
+        self.members.iter().copied().filter(|each| mask(each).is_none() || has_twin(each)).collect()
+    }
+
+    fn nearest(&self, wanted: Member, certain: impl Iterator<Item = Member>) -> Option<i64> {
+        certain.filter_map(|other| self.delay(wanted, other)).min_by_key(|delay| delay.abs())
+    }
+
     /// How many iterations later `certain` touches all that `wanted` does now.
     fn delay(&self, wanted: Member, certain: Member) -> Option<i64> {
         let stride = self.stride().unwrap_or(0);
@@ -71,32 +91,71 @@ impl Family {
     }
 }
 
-/// Takes the mask off each load that some iteration makes anyway, or that is known to be readable. Returns those loads.
-pub fn anticipate(nest: &Nest, program: &mut Program, families: &[Family]) -> (Vec<NodeId>, Peeled) {
-    let (mut freed, mut peeled) = (Vec::new(), Peeled::default());
+/// The loads that have lost their masks, and on what terms.
+#[derive(Default)]
+pub struct Anticipated {
+    pub loads: Vec<NodeId>,
+    pub peeled: Peeled,
+    /// The rows that they read are rows of the nest.
+    pub premises: OrderedSet<Comparison>,
+}
+
+/// Takes the mask off each load that some iteration makes anyway, or that is known to be readable.
+pub fn anticipate(nest: &Nest, program: &mut Program, families: &[Family]) -> Anticipated {
+    let (mut found, height) = (Anticipated::default(), OnceCell::new());
     for family in families {
-        let mask = |member: &Member| program.nodes[member.node].mask;
-        // What happens on both sides of one test happens in every iteration.
-        let has_twin = |one: &Member| {
-            let is_opposite =
-                |other: &Member| mask(one).zip(mask(other)).is_some_and(|(a, b)| program.is_negation(a, b));
-            family.members.iter().any(|other| (other.low, other.high) == (one.low, one.high) && is_opposite(other))
-        };
-        let certain: Vec<_> =
-            family.members.iter().copied().filter(|each| mask(each).is_none() || has_twin(each)).collect();
-        let masked = family.members.iter().copied().filter(|each| mask(each).is_some());
-        for wanted in masked.filter(|each| !program.nodes[each.node].is_store()) {
-            let delays = certain.iter().filter_map(|&other| family.delay(wanted, other));
-            if let Some(delay) = delays.min_by_key(|delay| delay.abs()) {
-                peeled = Peeled { head: peeled.head.max(-delay), tail: peeled.tail.max(delay) };
-                freed.push(wanted.node);
+        let is_masked_load =
+            |each: &Member| program.nodes[each.node].mask.is_some() && !program.nodes[each.node].is_store();
+        let certain = family.certain(program);
+        for wanted in family.members.iter().copied().filter(is_masked_load) {
+            let in_this_row = family.nearest(wanted, certain.iter().copied()).map(|delay| (delay, Vec::new()));
+            let in_another = || {
+                in_another_row(nest, program, families, family, wanted, (*height.get_or_init(|| rows::height(nest)))?)
+            };
+            if let Some((delay, premises)) = in_this_row.or_else(in_another) {
+                found.peeled = Peeled { head: found.peeled.head.max(-delay), tail: found.peeled.tail.max(delay) };
+                found.premises.extend(premises);
+                found.loads.push(wanted.node);
             } else if is_readable(nest, &program.nodes[wanted.node]) {
-                freed.push(wanted.node);
+                found.loads.push(wanted.node);
             }
         }
     }
-    freed.iter().for_each(|&node| program.nodes[node].mask = None);
-    (freed, peeled)
+    found.loads.iter().for_each(|&node| program.nodes[node].mask = None);
+    found
+}
+
+/// How many iterations later a neighbouring row touches what `wanted` does now, and the tests that there is such a row.
+fn in_another_row(
+    nest: &Nest,
+    program: &Program,
+    families: &[Family],
+    own: &Family,
+    wanted: Member,
+    height: Scev,
+) -> Option<(i64, Vec<Comparison>)> {
+    let (evolution, mut guesser) = (nest.function.evolution(), Guesser::new(nest.function, &nest.loops));
+    let in_family = |other: &Family| {
+        rows::neighbours(nest, height, (other.start, other.step))?.into_iter().find_map(|mut row| {
+            // A pitch is often extended in one way for the row, and in another for its neighbours: guess, and test.
+            let guess = guesser.form(row.start).plus(-1.0, &guesser.form(own.start)).as_constant();
+            let gap = guess.filter(|gap| gap.abs() <= MAX_GAP as f64)? as i64;
+            let expected = evolution.add(own.start, evolution.constant(height.ty(), gap))?;
+            row.premises.push((row.start, Predicate::EQ, expected));
+            let moved = other.certain(program).into_iter().map(|each| Member {
+                low: each.low + gap,
+                high: each.high + gap,
+                ..each
+            });
+            Some((own.nearest(wanted, moved)?, row.premises))
+        })
+    };
+    families
+        .iter()
+        .filter(|other| {
+            other.step == own.step && other.members.iter().any(|each| program.nodes[each.node].mask.is_none())
+        })
+        .find_map(in_family)
 }
 
 fn is_readable(nest: &Nest, load: &Node) -> bool {

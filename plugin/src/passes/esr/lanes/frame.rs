@@ -58,6 +58,7 @@ pub fn apply(nest: &Nest, plan: &Plan) {
         let mut guard = Guard::new(build, nest);
         guard.require_assumptions();
         plan.unit_steps.iter().for_each(|&(step, unit)| guard.require_that(step, Predicate::EQ, unit));
+        plan.premises.iter().for_each(|&(a, predicate, b)| guard.require_that(a, predicate, b));
         plan.tests.iter().for_each(|test| _ = guard.require_apart(test));
         let (_, [trips]) = guard.expand([nest.trips], usize::MAX);
         let passes = guard.take(0).unwrap_or(build.truth(true));

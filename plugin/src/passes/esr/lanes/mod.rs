@@ -22,6 +22,7 @@ mod order;
 mod plan;
 mod price;
 mod program;
+mod rows;
 mod stages;
 mod survey;
 

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use tracing::debug;
 
 use super::convert::{self, Converted};
-use super::families::{self, Peeled};
+use super::families::{self, Anticipated, Peeled};
 use super::narrow;
 use super::order::{self, Order};
 use super::price::{self, Pricer, Prices};
@@ -13,6 +13,7 @@ use super::stages::{self, Stage};
 use crate::OrderedSet;
 use crate::llvm::{Remark, Scev, Value};
 use crate::passes::esr::declined::{Declined, Obstacle};
+use crate::passes::esr::read::count::Comparison;
 use crate::passes::esr::read::errno::TRIPS_PAST_ERRNO;
 use crate::passes::esr::read::nest::Nest;
 use crate::passes::esr::read::span::Apart;
@@ -45,6 +46,7 @@ pub struct Plan {
     pub lanes: u32,
     pub counters: Vec<(Value, (Scev, Scev))>,
     pub unit_steps: OrderedSet<(Scev, Scev)>,
+    pub premises: OrderedSet<Comparison>,
     pub tests: Vec<Apart>,
     pub peeled: Peeled,
     /// Running an iteration twice changes nothing, so the last lanes may overlap those before.
@@ -60,7 +62,8 @@ impl Plan {
     pub fn of(nest: &Nest, settings: &Settings, is_shaped: bool) -> Result<Self, Declined> {
         let Converted { mut program, counters, unit_steps, has_choice } = convert::convert(nest)?;
         let families = families::gather(nest, &program);
-        let (anticipated, mut peeled) = families::anticipate(nest, &mut program, &families);
+        let Anticipated { loads: anticipated, mut peeled, premises } =
+            families::anticipate(nest, &mut program, &families);
         // What the loop leaves behind comes from the original's last iteration.
         let is_used_later = |each: &Value| each.users().iter().any(|&user| !nest.inner().defines(nest.function, user));
         peeled.tail = peeled.tail.max(nest.body.iter().any(is_used_later).into());
@@ -85,6 +88,7 @@ impl Plan {
             lanes,
             counters,
             unit_steps,
+            premises,
             tests,
             peeled,
             is_repeatable,
