@@ -13,6 +13,14 @@ void box(int n, const float a[restrict][4096], float *restrict out) {
 }
 """
 
+TOTAL = """\
+float total(int n, const float *a, const float *b) {
+  float sum = 0;
+  for (int i = 0; i < n; i++) sum += a[i] / b[i] / (a[i] + 3) / (b[i] + 1);
+  return sum;
+}
+"""
+
 HEADER = """\
 template <class T> void differences(int n, const T *a, T *out) {
   for (int i = 1; i < n; i++)
@@ -37,6 +45,12 @@ class Explain(Case):
                          (10, "a", [[-1, 0, 0], [0, 0, 0]]))
         self.assertEqual(loops["flux.c", 18]["reused"], [])
         self.assertTrue(loops["flux.c", 18]["declined"][0]["reason"])
+
+    def test_a_loop_that_semel_vectorises(self):
+        self.write("total.c", TOTAL)
+        found = self.loops("total.c")["total.c", 3]
+        self.assertEqual((found["reused"], found["declined"]), ([], []))
+        self.assertIn("kept the order of its recurrence", found["vectorised"][0])
 
     def test_fortran(self):
         self.copy("heat.f90")

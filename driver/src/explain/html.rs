@@ -24,7 +24,7 @@ pub fn page(report: &Report) -> String {
 
 fn tone(found: &Loop) -> &'static str {
     match () {
-        () if !found.reused.is_empty() => "good",
+        () if !found.reused.is_empty() || !found.vectorised.is_empty() => "good",
         () if found.declined.iter().any(|declined| declined.advice.is_some()) => "warn",
         () => "plain",
     }
@@ -84,7 +84,7 @@ fn card(report: &Report, index: usize, found: &Loop) -> String {
             declined.advice.iter().map(|advice| format!("<p class=\"advice\"><b>Try:</b> {}</p>\n", escape(advice))),
         );
     }
-    for (who, messages) in [("Prepared", &found.prepared), ("LLVM", &found.llvm)] {
+    for (who, messages) in [("Prepared", &found.prepared), ("Semel", &found.vectorised), ("LLVM", &found.llvm)] {
         text.extend(messages.iter().map(|message| format!("<p class=\"quiet\">{who}: {}</p>\n", escape(message))));
     }
     text + "</section>\n"

@@ -52,6 +52,8 @@ pub struct Loop {
     pub reused: Vec<Reuse>,
     pub declined: Vec<Declined>,
     pub prepared: Vec<String>,
+    /// How Semel itself vectorised it.
+    pub vectorised: Vec<String>,
     /// What LLVM's own passes did to it.
     pub llvm: Vec<String>,
 }
@@ -165,10 +167,14 @@ impl Report {
 
     pub fn summary(&self) -> String {
         let reused = self.loops.iter().filter(|found| !found.reused.is_empty()).count();
-        match self.loops.iter().filter(|found| found.was_examined()).count() {
+        let sentence = match self.loops.iter().filter(|found| found.was_examined()).count() {
             0 => "Nothing is reused.".to_owned(),
             1 => format!("Values are reused in {reused} of 1 innermost loop."),
             all => format!("Values are reused in {reused} of {all} innermost loops."),
+        };
+        match self.loops.iter().filter(|found| !found.vectorised.is_empty()).count() {
+            0 => sentence,
+            vectorised => format!("{sentence} Semel vectorises {vectorised}."),
         }
     }
 }
@@ -181,17 +187,18 @@ impl Place {
 
 impl Loop {
     fn new(place: Place, text: &str) -> Self {
-        let (functions, reused, declined, prepared, llvm) = Default::default();
-        Self { place, text: text.to_owned(), functions, reused, declined, prepared, llvm }
+        let (functions, reused, declined, prepared, vectorised, llvm) = Default::default();
+        Self { place, text: text.to_owned(), functions, reused, declined, prepared, vectorised, llvm }
     }
 
     fn was_examined(&self) -> bool {
-        !(self.reused.is_empty() && self.declined.is_empty() && self.prepared.is_empty())
+        !(self.reused.is_empty() && self.declined.is_empty() && self.prepared.is_empty() && self.vectorised.is_empty())
     }
 
     pub fn verdict(&self) -> &'static str {
         match () {
             () if !self.reused.is_empty() => "reused",
+            () if !self.vectorised.is_empty() => "vectorised",
             () if self.was_examined() => "nothing reused",
             () => "handled by LLVM",
         }
@@ -213,6 +220,7 @@ impl Loop {
                     self.reused.push(Reuse { message, before, after, parts });
                 }
             }
+            (REUSE, true, "Vectorised") => add(&mut self.vectorised, remark.message),
             (REUSE, true, _) => add(&mut self.prepared, remark.message),
             (REUSE, false, _) => add(
                 &mut self.declined,

@@ -32,6 +32,7 @@ fn about_loop(found: &Loop) -> Vec<String> {
         vec![format!("{}: loop in {}: {}", found.place.text(), found.functions.join(", "), found.verdict())];
     lines.extend((!found.text.is_empty()).then(|| format!("  | {:.116}", found.text)));
     lines.extend(found.prepared.iter().map(|message| format!("  prepared: {message}")));
+    lines.extend(found.vectorised.iter().map(|message| format!("  {message}")));
     for reuse in &found.reused {
         lines.push(format!("  {}", reuse.message));
         let changes: Vec<_> =
