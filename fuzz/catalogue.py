@@ -41,6 +41,8 @@ CAMPAIGNS = {
     "whole": Campaign("small leading extents, collapsed nests and equal calls, 9 to a case", whole.case, 300, (0, 1, 2),
                       prepare=whole.prepare),
     "lanes": Campaign("loops that LLVM leaves scalar, 20 to a case", lanes.case, 150, (0, 7), prepare=nests.prepare),
+    "windows": Campaign("points around the loops of a window, 20 to a case", lanes.window_case, 100, (1, 7),
+                        prepare=nests.prepare),
     "obstacles": Campaign("slid windows, checks, helpers and guarded loads, 24 to a case", obstacles.case, 200, (0, 7),
                           prepare=obstacles.prepare),
     "graphs": Campaign("control-flow graphs, 200 to a case", generated.graph_case, 20, (0,)),

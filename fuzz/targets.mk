@@ -1,7 +1,7 @@
 # The hunt for faults; docs/correctness.md describes it. FUZZ_FLAGS are those of `python3 -m fuzz --help`.
 FUZZ = /usr/bin/python3 -m fuzz $(FUZZ_FLAGS)
 FUZZ_PACKAGES := $(RUN_PACKAGES) csmith libcsmith-dev
-GENERATED := nests surroundings whole lanes obstacles graphs arithmetic csmith stress same targets
+GENERATED := nests surroundings whole lanes windows obstacles graphs arithmetic csmith stress same targets
 
 TEST_PACKAGES += $(FUZZ_PACKAGES) libclang-rt-$(LLVM)-dev
 TEST_TARGETS += fuzz-quick

@@ -13,6 +13,11 @@ EDGES = [127, 128, 129, 255, 256, 257, 32512, 32513, 32640, 32641, 32767, 32768,
 DISTANCES = [1, 1, 1, 2, 3, 4, 5, 7, 8, 15, 16, 17, 31, 32, 33, 63, 64, -1, -2, -5]
 LOOPS = ["for (int i = 0; i < n; i++)", "for (int i = 2; i < n - 1; i++)", "for (long i = 0; i < n; i++)",
          "for (long i = 1; i <= n; i++)", "for (int i = n - 1; i >= 0; i--)", "for (long i = 0; i < n; i += 2)"]
+# LLVM finds that these return their argument, so that its analyses see through a call, which must still be made.
+ECHOES = """\
+__attribute__((noinline)) static long echo(long x) { note_whole(x); return x; }
+__attribute__((noinline)) static int echo_int(int x) { note_whole(x); return x; }
+"""
 
 
 class Writer:
@@ -45,6 +50,7 @@ class Writer:
         other = "b" if self.elements[0] == self.elements[1] else "a + s"
         return "(T)" + self.choose.choice([
             "w[0]", "w[j]", "b[p]", self.at(array, "s"), f"{array}[i * (long)p]", "w[i * i & 7]", "(i & 7)", "scalar",
+            self.choose.choice([f"{array}[echo(i)]", f"{array}[echo_int(i)]", "echo_int(p)", "(echo(i) & 7)"]),
             self.at(array, f"(a[i] > b[i] ? {self.near()} : {self.choose.choice(['s', '-s', '1'])})"),
             f"(b[i] > 2 ? a : {other})[{plus('i', self.near())}]", self.at(array, "(a[i] > 3) - (b[i] > 3)")])
 
@@ -151,4 +157,4 @@ def function(nest: Nest) -> str:
 
 
 def unit(loops: list[Nest]) -> str:
-    return "\n".join([nests.PRELUDE, *map(function, loops)])
+    return "\n".join([nests.PRELUDE, ECHOES, *map(function, loops)])

@@ -39,6 +39,23 @@ def invent(name: str) -> Nest:
     return Nest(name, element, (element,) * len(ARRAYS), (loop,), body, False, may_overlap=choose.random() < 0.5)
 
 
+def invent_window(name: str) -> Nest:
+    """The radius is from -1 to 3."""
+    choose = random.Random(name)
+    pick = choose.choice
+    element = pick(["f32", "f32", "f64", "f64", "i8", "i16", "i32", "i64"])
+    at = pick(["i + k", "i - k", "min(max(i + k, 1), n)", "modulo(i + k, n)", "mod(i + k + n, n)", "abs(i + k)"])
+    bounds = pick(["-r, r", "-r, r", "r, -r, -1", "0, r", "max(-r, 1 - i), min(r, n - i)"])
+    total = pick(["x", "x", "x", "o(i)"])
+    sums = [f"{total} + a({at})", f"{total} + b(k) * a({at})"] if is_float(element) else [f"ieor({total}, a({at}))"]
+    tap = pick([*(f"{total} = {each}" for each in sums), f"if (a({at}) < {total}) {total} = a({at})"])
+    skip = pick(["", "", "if (i + k < 1 .or. i + k > n) cycle", "if (k == 0) cycle"])
+    lines = ["block", "integer :: r", "r = mod(n, 5) - 1", f"x = {pick(['0', 'b(i)'])}", f"do k = {bounds}", skip, tap,
+             "end do", f"{pick('oq') if total == 'x' else 'q'}(i) = x", "end block"]
+    loop, body = Loop(0, downward=choose.random() < 0.15), (Node("text", text="\n    ".join(lines)),)
+    return Nest(name, element, (element,) * len(ARRAYS), (loop,), body, False, may_overlap=choose.random() < 0.5)
+
+
 def module(nest: Nest) -> str:
     """In some calls, one of the arrays has a stride of two or runs backwards."""
     kind, names, addresses = nests.type_of(nest.compute), ", ".join(ARRAYS[:4]), ", ".join(f"{x}_" for x in ARRAYS)
