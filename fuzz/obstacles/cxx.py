@@ -92,7 +92,8 @@ def checked_access(choose: random.Random, is_real: bool) -> tuple[str, str]:
 
 def helper_calls(choose: random.Random, is_real: bool) -> tuple[str, str]:
     linkage = choose.choice(["static", "static", "inline", "", "__attribute__((noinline)) static"])
-    fields = [formula(choose, is_real, ["p[0]", "p[step]", "inner(p[0], p[step])"]) for _ in range(choose.randint(1, 5))]
+    taps = ["p[0]", "p[step]", "inner(p[0], p[step])"]
+    fields = [formula(choose, is_real, taps) for _ in range(choose.randint(1, 5))]
     effect = choose.choice(["", "", "", "", "if (p[0] == 77) fail(step);", "if (p[0] > 50) return Flux{};"])
     is_returned = choose.random() < 0.6
     helpers = f"""struct Flux {{ T part[{len(fields)}]; }};
@@ -139,6 +140,7 @@ def unit(names: list[str]) -> str:
         choose = random.Random(name)
         kind = choose.choice([*TYPES, "F32", "F64"])
         before, body = choose.choice(FAMILIES)(choose, kind.startswith("F"))
-        parts.append(f"namespace {name} {{\nusing T = {TYPES[kind]};\n{before}\nlong run({PARAMETERS}) {{\n  {body}\n}}\n}}")
+        function = f"long run({PARAMETERS}) {{\n  {body}\n}}"
+        parts.append(f"namespace {name} {{\nusing T = {TYPES[kind]};\n{before}\n{function}\n}}")
         table.append(f'{{"{name}", {kind}, (void *){name}::run}}')
     return "\n\n".join([*parts, f"const Loop loops[] = {{{', '.join(table)}, {{}}}};\n"])

@@ -1,4 +1,4 @@
-"""Writes Fortran loops that read dummy arguments under a guard, and a program that calls them with and without those."""
+"""Writes Fortran loops that read dummy arguments under a guard, and a program that passes those or not."""
 
 import random
 
