@@ -1,4 +1,4 @@
-! Descriptors and scalar arguments leave the conditions that guard them, unless they are absent or empty.
+! Descriptors leave the conditions that guard them, unless they are absent.
 ! RUN: rm -rf %t.dir && mkdir %t.dir && cd %t.dir
 ! RUN: %flang -O2 -S -o /dev/null -Rpass=semel-esr -march=x86-64-v3 %s 2>&1 | FileCheck %s
 ! RUN: clang -c %S/../Inputs/end-of-page.c -o end.o
@@ -14,11 +14,11 @@ subroutine soak(n, store, rain, uptake)
   end do
 end subroutine
 
-! To LLVM this looks just like a scalar.
+! To LLVM this looks just like a scalar, but an empty array may point anywhere.
 subroutine weigh(n, store, rain, weights)
   integer :: n, k
   real :: store(n), rain(n), weights(*)
-  ! CHECK: prepared the loop: hoisted loads
+  ! CHECK-NOT: hoisted loads
   do k = 2, n
     if (rain(k) > 0.75) store(k) = store(k) + rain(k)*weights(1)
   end do

@@ -181,13 +181,24 @@ impl Converter<'_, '_> {
             Opcode::PHI if is_header_phi => self.add(Op::Carried(each), ty, &[]),
             Opcode::PHI => self.join(each)?,
             Opcode::Load | Opcode::Store => self.access(each, mask)?,
-            Opcode::Call if !operations::is_lanewise(self.nest.function, each) => self.call(each, mask)?,
+            Opcode::Call if !operations::is_lanewise(each) => self.call(each, mask)?,
             Opcode::Select => {
-                let [condition, yes, no] = [0, 1, 2].map(|index| self.operand(each.operand(index)));
+                let condition = self.operand(each.operand(0));
+                let [yes, no] = [1, 2].map(|arm| self.arm(each, arm, mask));
                 self.select(condition, yes, no)
             }
             _ => self.arithmetic(each, mask),
         }))
+    }
+
+    fn arm(&mut self, select: Value, arm: usize, mask: Mask) -> NodeId {
+        let is_inside = |division: &Value| division.block() == select.block();
+        let Some(division) = operations::guarded_division(select, arm).filter(is_inside) else {
+            return self.operand(select.operand(arm));
+        };
+        let condition = self.operand(select.operand(0));
+        let taken = self.narrowed(mask, condition, arm == 1);
+        self.arithmetic(division, taken)
     }
 
     fn join(&mut self, phi: Value) -> Result<NodeId, Obstacle> {

@@ -24,9 +24,15 @@ pub fn is_promise(each: Value) -> bool {
     matches!(each.intrinsic(), "llvm.assume" | "llvm.experimental.noalias.scope.decl")
 }
 
-pub fn is_lanewise(function: &Function, call: Value) -> bool {
-    // Without AVX, LLVM's x86 back end folds an unaligned load into the rounding to integers, which faults on it.
-    LANEWISE.contains(&call.intrinsic()) && (call.intrinsic() != "llvm.rint" || function.target().vector_bits() > 128)
+pub fn is_lanewise(call: Value) -> bool {
+    LANEWISE.contains(&call.intrinsic())
+}
+
+/// The division that gives a select one of its values and nothing else. The back end puts it behind a branch again,
+/// so the original does not make it otherwise.
+pub fn guarded_division(select: Value, arm: usize) -> Option<Value> {
+    let division = select.operand(arm);
+    (division.opcode() == Opcode::FDiv && division.users() == [select]).then_some(division)
 }
 
 /// Refuses an instruction that cannot run in lanes, not even one lane after the other.
@@ -63,7 +69,11 @@ pub fn check(function: &Function, each: Value) -> Result<(), Obstacle> {
     }
     // For vectors the back end goes through a signed conversion, which traps on large values.
     let may_overflow = opcode == O::FPToUI && ty.bits() > 32;
-    if may_overflow || trust::may_raise(each) && function.target().has_inexact_vectors() {
+    // Without AVX, it folds an unaligned load into the rounding to integers, which faults on it.
+    let may_fault = matches!(each.intrinsic(), "llvm.rint" | "llvm.lrint") && function.target().vector_bits() <= 128;
+    // And it converts an unsigned zero by a subtraction, which gives a negative one when rounding is downward.
+    let may_differ = opcode == O::UIToFP && trust::may_round_one_way(function);
+    if may_overflow || may_fault || may_differ || trust::may_raise(each) && function.target().has_inexact_vectors() {
         return Err(Obstacle::NoVectors);
     }
     Ok(())

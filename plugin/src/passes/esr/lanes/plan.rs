@@ -8,7 +8,7 @@ use super::families::{self, Anticipated, Peeled};
 use super::narrow;
 use super::order::{self, Order};
 use super::price::{self, Pricer, Prices};
-use super::program::{NodeId, Op, Program};
+use super::program::{Access, Layout, Node, NodeId, Op, Program};
 use super::stages::{self, Stage};
 use crate::OrderedSet;
 use crate::llvm::{Remark, Scev, Value};
@@ -127,10 +127,11 @@ impl Plan {
     fn find_hindrances(&self, nest: &Nest, anticipated: &[NodeId], has_choice: bool) -> OrderedSet<Hindrance> {
         let (function, nodes) = (nest.function, &self.program.nodes);
         let lacks_mask = |&id: &NodeId| !price::has_masked_form(function, &nodes[id], self.lanes);
-        let is_uniformly_masked = |(id, _): (NodeId, _)| {
-            !nodes[id].is_store()
-                && nodes[id].mask.is_some_and(|mask| self.stages.contains(&Stage::Once(mask)))
-                && lacks_mask(&id)
+        // LLVM branches or gathers for these, in each lane.
+        let is_dear_to_mask = |(id, access): (NodeId, Access)| {
+            let is_still = access.layout(function.size_of(nodes[id].ty)) == Layout::Still;
+            let is_dear = |mask| is_still || self.stages.contains(&Stage::Once(mask)) && lacks_mask(&id);
+            !nodes[id].is_store() && nodes[id].mask.is_some_and(is_dear)
         };
         let is_opaque = |&id: &NodeId| match nodes[id].op {
             Op::Call(call) => call.intrinsic().is_empty(),
@@ -140,7 +141,7 @@ impl Plan {
         let found = [
             (
                 Hindrance::ConditionalLoad,
-                anticipated.iter().any(lacks_mask) || self.program.accesses().into_iter().any(is_uniformly_masked),
+                anticipated.iter().any(lacks_mask) || self.program.accesses().into_iter().any(is_dear_to_mask),
             ),
             (Hindrance::ChoiceOfAddress, has_choice),
             (Hindrance::Call, self.stages.iter().flat_map(Stage::nodes).any(is_opaque)),
@@ -165,7 +166,8 @@ impl Plan {
             return Ok(());
         }
         // A vector library's calls are far cheaper than calls lane by lane.
-        let is_in_library = |node: &super::program::Node| matches!(node.op, Op::Call(call) if !call.may_write_memory() && nest.function.target().has_vector_form(call, 4));
+        let has_vector_form = |call: Value| !call.may_write_memory() && nest.function.target().has_vector_form(call, 4);
+        let is_in_library = |node: &Node| matches!(node.op, Op::Call(call) if has_vector_form(call));
         if self.hindrances.is_empty() && !is_shaped || self.program.nodes.iter().any(is_in_library) {
             return Err(Declined::NothingRecurs);
         }

@@ -132,7 +132,8 @@ impl Program {
     /// `a` is true exactly where `b` is false.
     pub fn is_negation(&self, a: NodeId, b: NodeId) -> bool {
         let constant = |id: NodeId| if let Op::Fixed(value) = self.nodes[id].op { value.as_integer() } else { None };
-        matches!((self.nodes[a].op, &self.nodes[a].operands[..]), (Op::Select, &[of, yes, no]) if of == b && constant(yes) == Some(0) && constant(no) == Some(-1))
+        let (Op::Select, &[of, yes, no]) = (self.nodes[a].op, &self.nodes[a].operands[..]) else { return false };
+        of == b && constant(yes) == Some(0) && constant(no) == Some(-1)
     }
 
     /// The loads and stores that are needed.

@@ -10,7 +10,7 @@
 //! | An alias scope | Until it is declared again, so never used here | `llvm.experimental.noalias.scope.decl` | `scopes-of-calls.ll` |
 //! | A type tag of C or C++ | The whole program | "`tbaa` Metadata" | `memory-that-changes-type.c` |
 //! | A tag of flang's for a variable | One call of the routine that it names | flang's "Aliasing in Fortran" | `*-routine.f90`, `tail-call.f90` |
-//! | A dummy argument is null, or points into or just past an object | The routine that its tag names | Fortran's argument association | `../readable/` |
+//! | The descriptor of a dummy argument is null, or can be read | The routine that its tag names | Fortran's argument association | `../readable/` |
 //! | A call writes no such memory | This thread; without `nosync` it may wait for another | `nosync` | `barrier-*` |
 //! | Arithmetic is a function of its operands | One rounding mode; it also raises flags, and may trap | "Floating-Point Environment" | `rounding-*`, `flags-*`, `traps-*` |
 //! | A call returns before this function is entered again | Callees that are `norecurse` or `nocallback` | Those attributes | `../storage/` |
@@ -169,12 +169,16 @@ impl FlangTag {
     }
 }
 
-/// Of a load that flang made for this very routine: whether it reads a descriptor, or else a dummy argument's data.
-pub fn reads_own_descriptor(function: &Function, load: Value) -> Option<bool> {
+/// flang made the load for this very routine, and says that it reads a descriptor.
+pub fn reads_own_descriptor(function: &Function, load: Value) -> bool {
+    own_tag_name(function, load).is_some_and(|name| name == "descriptor member")
+}
+
+fn own_tag_name(function: &Function, load: Value) -> Option<String> {
     let tag = load.metadata("tbaa")?;
     FlangTag::read(tag).filter(|tag| is_named(function, &tag.routine))?;
     let name = tag.operand(1)?.operand(0)?.as_text()?;
-    (name == "descriptor member" || name.starts_with("dummy arg data")).then(|| name == "descriptor member")
+    Some(name)
 }
 
 /// Whether flang names the function so in its tags. It renames external ones later, and outlines parallel regions.

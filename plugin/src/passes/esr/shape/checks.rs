@@ -97,7 +97,7 @@ pub fn hoist_from_nest(trial: &mut Trial, levels: usize) -> Option<()> {
 fn last_iteration(function: &Function, each: Loop, usual: Block, block: Block) -> Option<Scev> {
     let evolution = function.evolution();
     let count = evolution.exit_count(each, usual)?;
-    let is_behind = usual != block && function.block_dominates(usual, block);
+    let is_behind = usual != block && each.contains(function, block) && function.block_dominates(usual, block);
     evolution.sub(count, evolution.constant(count.ty(), is_behind.into()))
 }
 

@@ -190,7 +190,8 @@ fn peel(build: Builder, outline: &Outline, iterations: i64, starts: impl Iterato
 fn recompute(build: Builder, delay: &Delay, [start, step]: [Value; 2], counter: Value, top: Value) -> Value {
     build.insert_before(top);
     build.locate_at(delay.source);
-    let travel = build.binary(Opcode::Mul, step, build.cast(Opcode::Trunc, counter, step.ty()));
+    let resize = if step.ty().bits() > counter.ty().bits() { Opcode::ZExt } else { Opcode::Trunc };
+    let travel = build.binary(Opcode::Mul, step, build.cast(resize, counter, step.ty()));
     let source = if delay.is_load() {
         let load = build.load(delay.source.ty(), build.offset(start, travel, 1), delay.source.alignment());
         build.inherit_type_tags(load, &[delay.source]);

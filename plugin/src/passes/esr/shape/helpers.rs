@@ -16,6 +16,7 @@ use crate::llvm::{Function, Loop, Opcode, Value};
 use crate::passes::esr::declined::Declined;
 use crate::passes::esr::emit::surgery::{Builder, home};
 use crate::passes::esr::read::nest;
+use crate::passes::esr::read::trust::Trust;
 
 /// The most instructions that are inlined into one loop, and the most calls.
 const MAX_INLINED: usize = 2048;
@@ -69,6 +70,7 @@ pub fn inline(trial: &mut Trial) -> Option<()> {
     function.edit(|editor| editor.remove_unreachable_blocks());
     function.split_slots();
     trial.canonicalise()?;
+    weaken_tags(function, trial.copy);
     trial.unblocks_vectoriser = true;
     trial.steps.push("inlined its helpers");
     trial.fold()
@@ -148,4 +150,15 @@ fn restarts(function: &Function, other: Loop, slot: Value, user: Value) -> bool 
     let is_start = |each: &Value| each.intrinsic() == "llvm.lifetime.start" && other.defines(function, *each);
     let is_address = user.opcode() == Opcode::GetElementPtr;
     is_address || slot.users().into_iter().filter(is_start).any(|start| function.dominates(start, user))
+}
+
+/// LLVM's vectoriser would believe, across iterations, what flang says of one call of a helper.
+fn weaken_tags(function: &Function, inner: Loop) {
+    let trust = Trust::around(function, inner);
+    let lasting = |access: Value| {
+        let tag = access.metadata("tbaa")?;
+        Some((access, trust.lasting(tag, access.address()?)))
+    };
+    let tags: Vec<_> = inner.instructions(function).into_iter().filter_map(lasting).collect();
+    function.edit(|editor| tags.into_iter().for_each(|(access, tag)| editor.set_metadata(access, "tbaa", Some(tag))));
 }

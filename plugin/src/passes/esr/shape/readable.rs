@@ -3,9 +3,9 @@
 //!     do k = 1, n;  if (rain(k) > 0) store(k) = ...      ! reads the descriptor of `store` under the guard
 //!  => base = store%base;  do k = 1, n;  if (rain(k) > 0) base(k) = ...
 //!
-//! Either LLVM knows the address to be readable, or it lies in a dummy argument of Fortran, which flang does not mark.
-//! That is null if it is absent, and otherwise points into an object or, if it is an empty array, just past one. So the
-//! page that it points into can be read, unless it points at the page's start; a test before the loop sees to both.
+//! Either LLVM knows the address to be readable, or it lies in the descriptor of a Fortran dummy argument, which flang
+//! does not mark. That is null if it is absent, and otherwise the page that it points into can be read; a test before
+//! the loop sees that the load stays there. A scalar dummy looks like an empty array, which may point anywhere.
 //! No code is copied but the loop. `descriptors.rs` moves the loads, and shows that no store changes them.
 
 use super::exits;
@@ -45,13 +45,12 @@ fn is_sanitised(function: &Function) -> bool {
     kinds.iter().any(|kind| function.has_attribute(kind))
 }
 
-/// The dummy argument that the load reads, and how far into it.
+/// The dummy argument whose descriptor the load reads, and how far into it.
 fn in_dummy(function: &Function, load: Value) -> Option<(Value, i64)> {
     let (base, offset) = base_and_offset(function, load.operand(0));
     let end = offset.checked_add(function.size_of(load.ty()) as i64)?;
-    let reach = if trust::reads_own_descriptor(function, load)? { MAX_DESCRIPTOR } else { end - offset };
-    (base.is_argument() && base.ty().is_plain_pointer() && offset >= 0 && end <= reach.min(MAX_DESCRIPTOR))
-        .then_some((base, end))
+    let is_dummy = base.is_argument() && base.ty().is_plain_pointer() && trust::reads_own_descriptor(function, load);
+    (is_dummy && offset >= 0 && end <= MAX_DESCRIPTOR).then_some((base, end))
 }
 
 /// LLVM knows that the load could be made before the loop. What the loop itself loads promises nothing there.

@@ -79,13 +79,14 @@ impl Body<'_> {
 
     fn close_phi(&self, phi: Value, is_assumed: Option<Value>, ends: &FxHashMap<Block, Value>) {
         let (build, shape) = (self.build, self.plan.shapes.of(phi));
+        let mut known = FxHashMap::default();
         for (input, end) in phi.incoming().filter_map(|(input, from)| Some((input, *ends.get(&from)?))) {
             build.insert_before(end);
-            build.add_incoming(
-                self.values[&phi],
-                if shape == Shape::Varying { self.vector(input) } else { self.first(input) },
-                home(end),
-            );
+            // Two edges from one block must bring the very same value.
+            let value = *known
+                .entry(end)
+                .or_insert_with(|| if shape == Shape::Varying { self.vector(input) } else { self.first(input) });
+            build.add_incoming(self.values[&phi], value, home(end));
             is_assumed.inspect(|&holds| {
                 build.add_incoming(holds, build.truth(self.plan.shapes.of(input) == shape), home(end))
             });
@@ -155,9 +156,10 @@ impl Body<'_> {
             (_, Shape::Stride(stride)) => {
                 self.first_lane(each, stride, &operands().map(|operand| self.first(operand)).collect::<Vec<_>>())
             }
-            (Opcode::Call, _) if !operations::is_lanewise(build.function, each) => self.by_lane(|lane| {
+            (Opcode::Call, _) if !operations::is_lanewise(each) => self.by_lane(|lane| {
                 operations::repeat(build, each, &operands().map(|operand| self.lane(operand, lane)).collect::<Vec<_>>())
             }),
+            (Opcode::Select, _) => build.select(self.vector(each.operand(0)), self.arm(each, 1), self.arm(each, 2)),
             _ => {
                 let operands: Vec<_> = operands().map(|operand| self.vector(operand)).collect();
                 let value = operations::widen(build, each, &operands, lanes);
@@ -168,6 +170,24 @@ impl Body<'_> {
             }
         };
         self.values.insert(each, value);
+    }
+
+    /// A division that only this arm of a select needs is made again, with harmless operands in the other lanes.
+    fn arm(&self, select: Value, arm: usize) -> Value {
+        let is_varying = |division: &Value| self.plan.shapes.of(*division) == Shape::Varying;
+        let Some(division) = operations::guarded_division(select, arm).filter(is_varying) else {
+            return self.vector(select.operand(arm));
+        };
+        let (build, condition) = (self.build, self.vector(select.operand(0)));
+        let one = build.splat(build.function.real(division.ty(), 1.0), self.plan.lanes);
+        let [dividend, divisor] = [0, 1].map(|index| {
+            let own = self.vector(division.operand(index));
+            let shielded = if arm == 1 { build.select(condition, own, one) } else { build.select(condition, one, own) };
+            build.call_intrinsic("llvm.arithmetic.fence", &[shielded])
+        });
+        let quotient = build.binary(Opcode::FDiv, dividend, divisor);
+        build.set_flags(quotient, division.flags());
+        quotient
     }
 
     /// Builds a value with a stride, and tests what that stride rests on.

@@ -113,7 +113,9 @@ impl Frame<'_> {
             let is_before = |a: Pending, b: Pending| {
                 build.compare(Predicate::UGE, build.binary(Opcode::Sub, b.low, a.low), a.bytes)
             };
-            build.all([is_before(self.pending[a], self.pending[b]), is_before(self.pending[b], self.pending[a])])
+            build.freeze(
+                build.all([is_before(self.pending[a], self.pending[b]), is_before(self.pending[b], self.pending[a])]),
+            )
         };
         let lengths = [
             build.compare(Predicate::UGE, self.trips, build.index(self.plan.lanes.into())),

@@ -159,7 +159,7 @@ impl Plan {
                 _ if is_scattered => lanes * LANE,
                 Opcode::Store => own * registers(function, ty, self.lanes),
                 _ if self.shapes.of(each) != Shape::Varying => own,
-                Opcode::Call if !operations::is_lanewise(function, each) => lanes * (own + LANE),
+                Opcode::Call if !operations::is_lanewise(each) => lanes * (own + LANE),
                 Opcode::Load | Opcode::PHI | Opcode::FAdd | Opcode::FSub | Opcode::FMul => {
                     own * registers(function, ty, self.lanes)
                 }
