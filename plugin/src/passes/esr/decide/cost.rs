@@ -29,8 +29,9 @@ const STRIDED: f64 = 3.0;
 const FUSED: f64 = 0.4;
 /// From the operands of a floating-point operation to its result.
 const FLOAT_LATENCY: f64 = 7.0;
-/// Reading a value that was stored a moment ago stalls.
+/// Reading a vector that was stored in pieces a moment ago stalls; a scalar is forwarded.
 const STALLED_LOAD: f64 = 10.0;
+const FORWARDED_LOAD: f64 = 4.0;
 /// Moving a scalar from one register to the next, which unrolling mostly removes.
 const COPY: f64 = 0.3;
 /// Carrying a vector: each shuffle that it takes, and the least for 64-bit elements and for narrower ones. The target's
@@ -201,7 +202,7 @@ impl<'a, 'f> Costs<'a, 'f> {
         let mut compute = match node.shape.op {
             Op::Fixed(_) | Op::Opaque(_) => Price::FREE,
             Op::Element { stream, version } => match self.analysis.streams.first_row(stream) {
-                _ if version > 0 => Price::both(STALLED_LOAD),
+                _ if version > 0 => Price { scalar: FORWARDED_LOAD, vector: Some(STALLED_LOAD) },
                 row if row.is_memory() => self.access(LOAD, ty, row.members[0].0),
                 row if matches!(row.source, Source::Uniform(_)) => Price::FREE,
                 _ => Price { scalar: COPY, vector: Some(width) },
@@ -280,6 +281,16 @@ impl<'a, 'f> Costs<'a, 'f> {
         price
     }
 
+    /// A loop that walks downward turns its vectors round. Those turns cancel until a value is kept.
+    fn reversals(&self) -> Price {
+        let function = self.analysis.nest.function;
+        let descends = |row: &&Row| {
+            row.is_memory() && row.source.affine().and_then(|(_, step)| step.as_integer()).is_some_and(|step| step < 0)
+        };
+        let turn = |row: &Row| SHUFFLE * self.width(row.ty) * if function.size_of(row.ty) < 4 { 2.0 } else { 1.0 };
+        Price { scalar: 0.0, vector: Some(self.analysis.streams.rows.iter().filter(descends).map(turn).sum()) }
+    }
+
     fn is_recurrence(&self, phi: Value) -> bool {
         phi.block() == Some(self.analysis.nest.inner().header) && !self.vectorises(phi)
     }
@@ -335,7 +346,7 @@ impl<'a, 'f> Costs<'a, 'f> {
         let rows = self.analysis.streams.rows.iter().filter(|row| row.is_memory() && !estimate.is_vectorised);
         let saved = |row: &Row| -> f64 {
             let carried = row.members.iter().filter(|(member, _)| member.opcode() == Opcode::PHI);
-            carried.map(|&(_, ahead)| if row.version(ahead) > 0 { STALLED_LOAD } else { LOAD * 0.75 } - COPY).sum()
+            carried.map(|&(_, ahead)| if row.version(ahead) > 0 { FORWARDED_LOAD } else { LOAD * 0.75 } - COPY).sum()
         };
         let saved: f64 = rows.map(saved).sum();
         (estimate.per_element, estimate.total) = (estimate.per_element - saved, estimate.total - saved);
@@ -353,6 +364,7 @@ impl<'a, 'f> Costs<'a, 'f> {
         schedule.computed.iter().for_each(|&(stage, value)| stages[stage].add(1, self.nodes[value.node].compute));
         let is_call = |&(stage, value): &(usize, Ref)| stage == 0 && self.nodes[value.node].compute.scalar >= CALL;
         let has_call = !self.settings.force && schedule.computed.iter().any(is_call);
+        stages[0].add(usize::from(!schedule.channels.is_empty()), self.reversals());
         let mut per_row = LOOP_START * (schedule.stages - 1) as f64;
         for channel in &schedule.channels {
             let prices = &self.nodes[channel.lead.node];

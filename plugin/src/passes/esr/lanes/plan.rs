@@ -21,8 +21,8 @@ use crate::passes::esr::settings::Settings;
 
 /// The least estimated speed-up that is worth a second loop, since the estimate is rough.
 const MIN_GAIN: f64 = 1.25;
-/// How much slower the lanes may be than the original is when none of its conditions hold.
-const MAX_RISK: f64 = 1.0;
+/// The most that the lanes may cost, as a share of what the original does when none of its conditions hold.
+const MAX_RISK: f64 = 0.75;
 /// A test of overlap, and entering and leaving the lanes, in the units of `price`.
 const TEST: f64 = 10.0;
 const START_UP: f64 = 20.0;
@@ -171,7 +171,8 @@ impl Plan {
         if self.hindrances.is_empty() && !is_shaped || self.program.nodes.iter().any(is_in_library) {
             return Err(Declined::NothingRecurs);
         }
-        if self.gain() < MIN_GAIN || self.prices.in_lanes > MAX_RISK * self.prices.least {
+        let Prices { usual, least, in_lanes } = self.prices;
+        if self.gain() < MIN_GAIN || least < usual && in_lanes > MAX_RISK * least {
             let obstacle = if self.gain() >= MIN_GAIN {
                 Obstacle::MostlyConditional
             } else if self.program.nodes.iter().any(|node| matches!(node.op, Op::Call(_))) {

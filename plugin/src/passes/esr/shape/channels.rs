@@ -19,6 +19,8 @@ use crate::passes::esr::read::graph::{Op, Ref};
 use crate::passes::esr::read::streams::Row;
 
 pub const MAX_CHANNELS: usize = 8;
+/// LLVM vectorises the channels as they are too, so shorter rows do not repay the tests.
+const MIN_PIXELS: i64 = 48;
 
 /// A load or store of the merged loop: its first address, and the accesses that it stands for.
 struct Merged {
@@ -185,6 +187,7 @@ pub fn merge(trial: &mut Trial) -> Option<()> {
         old.for_each(|&each| build.erase(each));
     });
     trial.unblocks_vectoriser = true;
+    trial.min_length = MIN_PIXELS;
     trial.steps.push("merged its channels");
     trial.canonicalise()?;
     trial.fold()

@@ -36,6 +36,7 @@ pub struct Trial<'f> {
     pub around: Vec<Loop>,
     /// The iterations of a row, if too few of them would not repay the copy's tests.
     pub length: Option<Value>,
+    pub min_length: i64,
     /// The loads that the copy makes only once.
     pub hoisted: Vec<Value>,
     /// Those of them that no test has yet shown to stay as they are, because the copy has no count.
@@ -93,6 +94,7 @@ impl<'f> Trial<'f> {
             obstacle: None,
             around,
             length: None,
+            min_length: MIN_TRIPS,
             hoisted: Vec::new(),
             steps: Vec::new(),
             unblocks_vectoriser: false,
@@ -239,7 +241,7 @@ impl<'f> Trial<'f> {
         function.edit(|editor| {
             let build = Builder { function, editor };
             build.insert_before(outline.as_ref().map_or(self.fork, |outline| outline.entry));
-            let is_long = build.freeze(build.compare(Predicate::UGE, length, build.index(MIN_TRIPS)));
+            let is_long = build.freeze(build.compare(Predicate::UGE, length, build.index(self.min_length)));
             if let Some(outline) = outline {
                 settle(build, build.version(&outline, is_long).0.of(self.fork), true);
             } else {
