@@ -157,8 +157,8 @@ fn weaken_tags(function: &Function, inner: Loop) {
     let trust = Trust::around(function, inner);
     let lasting = |access: Value| {
         let tag = access.metadata("tbaa")?;
-        Some((access, trust.lasting(tag, access.address()?)))
+        Some((access, access.address().map(|address| trust.lasting(tag, address))))
     };
     let tags: Vec<_> = inner.instructions(function).into_iter().filter_map(lasting).collect();
-    function.edit(|editor| tags.into_iter().for_each(|(access, tag)| editor.set_metadata(access, "tbaa", Some(tag))));
+    function.edit(|editor| tags.into_iter().for_each(|(access, tag)| editor.set_metadata(access, "tbaa", tag)));
 }

@@ -17,7 +17,6 @@ use crate::passes::esr::emit::surgery::{Builder, Outline};
 use crate::passes::esr::read::library;
 use crate::passes::esr::read::nest::Nest;
 use crate::passes::esr::read::span::{Comparisons, Span};
-use crate::passes::esr::read::streams::may_retype;
 use crate::{OrderedMap, OrderedSet};
 
 /// Each adds one load and one store. A window of 11 by 11 fits.
@@ -72,7 +71,8 @@ fn comparisons(nest: &Nest, variables: &OrderedMap<Scev, Vec<Value>>) -> Option<
             if let Some(gap) = evolution.sub(evolution.of(other.address()?)?, address).and_then(Scev::as_integer) {
                 let is_apart = gap >= size as i64 || gap <= -(other_size as i64);
                 (is_apart && !other.accessed_type().is_scalable()).then_some(())?;
-            } else if own.iter().any(|&each| nest.trust.may_alias(other, each) || may_retype(nest, other, each)) {
+            } else if own.iter().any(|&each| nest.trust.may_share_memory(other, each)) {
+                // Types prove nothing here: the variable's last store moves past those that may reuse its memory.
                 let fixed = || Span::of_write(nest, other).filter(|span| span.is_known_at(nest, 0));
                 comparisons.add(nest, Span::at(nest, address, size)?, Span::of_walk(nest, other).or_else(fixed)?);
             }
@@ -125,11 +125,10 @@ fn move_to_slot(build: Builder, address: Value, accesses: &[Value], [before, aft
     let alignment = accesses.iter().map(Value::alignment).min().expect("a variable is stored to");
     let slot = build.stack_slot(ty, 1, alignment);
     build.insert_before(before);
-    let first = build.load(ty, address, alignment);
-    build.store(first, slot, alignment);
+    // Neither access gets a tag, which might hold only within one call of an inlined routine.
+    build.store(build.load(ty, address, alignment), slot, alignment);
     build.insert_before(after);
-    let last = build.store(build.load(ty, slot, alignment), address, alignment);
-    [first, last].into_iter().for_each(|access| build.inherit_type_tags(access, accesses));
+    build.store(build.load(ty, slot, alignment), address, alignment);
     accesses.iter().for_each(|&each| build.set_operand(each, usize::from(each.opcode() == Opcode::Store), slot));
     slot
 }
