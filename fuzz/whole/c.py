@@ -72,7 +72,11 @@ def collapsed(name: str, choose: Random, has_openmp: bool) -> tuple[str, str]:
         loops = f"for ({index} k = 0; k < l; k++) " * is_deep + " ".join(
             f"for ({index} {each} = {edge}; {each} < {end} - {edge}; {each}++)"
             for each, end in (("j", "m"), ("i", width)))
-        pragma = f"#pragma omp parallel for collapse({2 + is_deep}) {choose.choice(SCHEDULES)} {clause}"
+        schedule = choose.choice(SCHEDULES)
+        if "lastprivate" in clause and "static" not in schedule:
+            # Where threads steal work, clang's last value differs from run to run without any optimisation.
+            schedule = "schedule(static,7)"
+        pragma = f"#pragma omp parallel for collapse({2 + is_deep}) {schedule} {clause}"
         text = f"if (n < 3 || m < 3) return; long sum = 0;\n{pragma}\n{loops} {{ {body} {extra} }}\nx[4000] = sum;"
         return function(name, "double", True, text)
     splits = [f"j = at / {width}, i = at % {width}", f"j = at / {width}, i = at - j * {width}"]
