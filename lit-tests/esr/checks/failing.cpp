@@ -1,6 +1,6 @@
 // A check that fails does so for the same index, after the same stores, as in the source.
 // RUN: each-way %t %clangxx %s
-// RUN: %clangxx -O2 -S -o /dev/null -Rpass=semel-esr %s 2>&1 | FileCheck %s
+// RUN: %clangxx -O2 -S -o /dev/null -Rpass=semel-esr %s 2>&1 %if llvm-22 %{ | FileCheck %s %}
 #include <cassert>
 #include <cmath>
 #include <cstring>

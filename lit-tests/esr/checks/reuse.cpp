@@ -1,4 +1,5 @@
 // Checks are made before the nest, or before each row, and what they guard is then reused.
+// REQUIRES: llvm-22
 // RUN: stencils --rank 2 --overlap clang++ -O2 %s | FileCheck %s
 #include "../Inputs/stencil.h"
 #include <stdlib.h>

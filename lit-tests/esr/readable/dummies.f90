@@ -2,7 +2,7 @@
 ! RUN: rm -rf %t.dir && mkdir %t.dir && cd %t.dir
 ! RUN: %flang -O2 -S -o /dev/null -Rpass=semel-esr -march=x86-64-v3 %s 2>&1 | FileCheck %s
 ! RUN: clang -c %S/../Inputs/end-of-page.c -o end.o
-! RUN: flang -c %S/../Inputs/dummies-main.f90 -o main.o
+! RUN: %plain-flang -c %S/../Inputs/dummies-main.f90 -o main.o
 ! RUN: each-way %t %flang %s main.o end.o
 subroutine soak(n, store, rain, uptake)
   integer :: n, k

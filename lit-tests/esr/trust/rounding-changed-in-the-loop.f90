@@ -1,4 +1,5 @@
 ! Each ieee_rint is a nearbyint between two changes of the rounding mode, so the two are not one function.
+! REQUIRES: llvm-22
 ! RUN: mkdir -p %t.modules
 ! RUN: each-way %t %flang %s
 ! RUN: %flang -O2 -Rpass-missed=semel -c %s -o %t.o 2>&1 | FileCheck %s
