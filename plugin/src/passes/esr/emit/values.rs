@@ -270,8 +270,10 @@ impl Emitter<'_, '_> {
         if !operands.contains(&value) {
             build.set_flags(value, if self.is_checked { Flags::NONE } else { node.flags });
         }
+        // The back end may fuse a product with a sum in only one of the two values that the check compares.
+        let is_compared_product = self.is_checked && node.shape.op == Op::Binary(Opcode::FMul);
         // LLVM would pack two such divisions into a register of four, whose other lanes divide zero by zero.
-        if point.stays_scalar && is_strict_float_division(node) {
+        if is_compared_product || point.stays_scalar && is_strict_float_division(node) {
             return build.call_intrinsic("llvm.arithmetic.fence", &[value]);
         }
         value
