@@ -75,3 +75,9 @@ pub fn is_ordered(instruction: Value) -> bool {
         && !instruction.is_simple_access()
         && (instruction.may_read_memory() || instruction.may_write_memory())
 }
+
+/// The loop and all those inside it, outer before inner.
+pub fn with_inner_loops(function: &Function, outer: Loop) -> Vec<Loop> {
+    let heads_loop = |header| function.loop_of(header).filter(|each| each.header == header);
+    outer.blocks(function).into_iter().filter_map(heads_loop).collect()
+}

@@ -7,7 +7,6 @@ use llvm_sys::LLVMAttributeFunctionIndex as WHOLE_FUNCTION;
 use llvm_sys::LLVMTailCallKind::LLVMTailCallKindMustTail;
 use llvm_sys::core::*;
 
-use super::ir::owned;
 use super::{Block, Editor, Function, Opcode, Value};
 
 /// An attribute that LLVM knows, by its number in the host.
@@ -137,18 +136,8 @@ impl Function {
     /// One that LLVM knows, such as `strictfp`, or one in quotes.
     pub fn has_attribute(&self, name: &str) -> bool {
         match number_of(name) {
-            0 => self.attribute_text(name).is_some(),
+            0 => self.routine().note(name).is_some(),
             number => !unsafe { LLVMGetEnumAttributeAtIndex(self.as_value().raw(), WHOLE_FUNCTION, number) }.is_null(),
-        }
-    }
-
-    /// The value of an attribute in quotes.
-    pub(super) fn attribute_text(&self, name: &str) -> Option<String> {
-        let (function, mut length) = (self.as_value().raw(), 0);
-        unsafe {
-            let found =
-                LLVMGetStringAttributeAtIndex(function, WHOLE_FUNCTION, name.as_ptr().cast(), name.len() as u32);
-            (!found.is_null()).then(|| owned(LLVMGetStringAttributeValue(found, &mut length), length as usize))
         }
     }
 }

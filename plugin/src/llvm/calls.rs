@@ -28,7 +28,7 @@ impl Function {
     /// The function of that name in the same module.
     pub fn sibling(&self, name: &CStr) -> Option<Routine> {
         // SAFETY: a function that a pass runs on has a module.
-        let found = unsafe { LLVMGetNamedFunction(LLVMGetGlobalParent(self.as_value().raw()), name.as_ptr()) };
+        let found = unsafe { LLVMGetNamedFunction(self.raw_module(), name.as_ptr()) };
         Value::from_raw(found).map(Routine)
     }
 
@@ -36,7 +36,7 @@ impl Function {
     pub fn producers(&self) -> Vec<String> {
         // SAFETY: the vector has room for all the operands.
         let nodes = unsafe {
-            let (module, name) = (LLVMGetGlobalParent(self.as_value().raw()), c"llvm.ident".as_ptr());
+            let (module, name) = (self.raw_module(), c"llvm.ident".as_ptr());
             let mut nodes = vec![std::ptr::null_mut(); LLVMGetNamedMetadataNumOperands(module, name) as usize];
             LLVMGetNamedMetadataOperands(module, name, nodes.as_mut_ptr());
             nodes
@@ -54,7 +54,7 @@ impl Function {
             if !is_folded && address.opcode() != Opcode::GetElementPtr || !address.ty().is_pointer() {
                 return None;
             }
-            let layout = LLVMGetModuleDataLayout(LLVMGetGlobalParent(self.as_value().raw()));
+            let layout = LLVMGetModuleDataLayout(self.raw_module());
             let (mut ty, mut bytes) = (LLVMGetGEPSourceElementType(raw), 0i64);
             for position in 1..LLVMGetNumOperands(raw) as u32 {
                 let index = Value::from_raw(LLVMGetOperand(raw, position))?.as_integer()?;

@@ -90,8 +90,7 @@ impl Function {
     }
 
     pub fn arguments(&self) -> Vec<Value> {
-        let function = self.as_value().raw();
-        unsafe { (0..LLVMCountParams(function)).map(|index| Value::new(LLVMGetParam(function, index))).collect() }
+        self.routine().parameters()
     }
 
     pub fn immediate_dominator(&self, block: Block) -> Option<Block> {

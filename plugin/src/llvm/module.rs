@@ -21,9 +21,7 @@ impl Function {
 
     /// The module declares or defines a function of that name.
     pub fn module_has_function(&self, name: &str) -> bool {
-        // SAFETY: the name ends with a zero.
-        CString::new(name)
-            .is_ok_and(|name| !unsafe { LLVMGetNamedFunction(self.raw_module(), name.as_ptr()) }.is_null())
+        CString::new(name).is_ok_and(|name| self.sibling(&name).is_some())
     }
 
     /// The module declares or defines a variable of that name.

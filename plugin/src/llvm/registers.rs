@@ -49,7 +49,7 @@ impl Lowering<'_> {
     }
 
     pub fn keeps_frame_pointer(self) -> bool {
-        self.0.attribute_text("frame-pointer").is_some_and(|kind| !kind.is_empty() && kind != "none")
+        self.0.routine().note("frame-pointer").is_some_and(|kind| !kind.is_empty() && kind != "none")
     }
 
     /// The registers into which a number or a vector is split; zero where the target cannot say.

@@ -207,8 +207,13 @@ impl Value {
         })
     }
 
+    /// Which of a phi's operands comes from the block.
+    pub fn incoming_index(self, from: Block) -> Option<usize> {
+        (0..self.operand_count()).find(|&index| self.incoming_block(index) == from)
+    }
+
     pub fn incoming_from(self, from: Block) -> Option<Value> {
-        (0..self.operand_count()).find(|&index| self.incoming_block(index) == from).map(|index| self.operand(index))
+        self.incoming_index(from).map(|index| self.operand(index))
     }
 
     pub fn is_terminator(&self) -> bool {

@@ -52,11 +52,8 @@ impl Budget {
         };
         let taken: u64 = self.reservations.iter().filter(clashes).map(|other| other.bytes).sum();
         // Leave half to the loops beside this one.
-        let is_waiting = |block: &Block| {
-            let other = function.loop_of(*block).filter(|other| other.header == *block && !loops.contains(other));
-            other.is_some_and(|other| !loops::is_finished(function, other))
-        };
-        let parts = if outer.blocks(function).iter().any(is_waiting) { 2 } else { 1 };
+        let is_waiting = |other: Loop| !loops.contains(&other) && !loops::is_finished(function, other);
+        let parts = if loops::with_inner_loops(function, outer).into_iter().any(is_waiting) { 2 } else { 1 };
         let size = (self.limit.saturating_sub(taken) / parts / ALIGNMENT).saturating_sub(1) * ALIGNMENT;
         (size >= MIN_ROOM && may_hold_stack_around(function, outer)).then_some(size)
     }

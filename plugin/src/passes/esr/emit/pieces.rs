@@ -24,10 +24,7 @@ impl Pieces {
         let before = home(inner.entry);
         let header = build.split_before(inner.entry, "esr.piece");
         let carry = |phi: Value| {
-            let (outer, entry) = (
-                build.phi(header, phi.ty()),
-                phi.incoming().position(|(_, from)| from == header).expect("the preheader"),
-            );
+            let (outer, entry) = (build.phi(header, phi.ty()), phi.incoming_index(header).expect("the preheader"));
             build.add_incoming(outer, phi.operand(entry), before);
             build.set_operand(phi, entry, outer);
             (phi, outer)

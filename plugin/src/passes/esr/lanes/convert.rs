@@ -225,8 +225,7 @@ impl Converter<'_, '_> {
     }
 
     fn arguments(&mut self, each: Value) -> Vec<NodeId> {
-        let count = if each.opcode() == Opcode::Call { each.argument_count() } else { each.operand_count() };
-        each.operands().take(count).map(|operand| self.operand(operand)).collect()
+        operations::inputs(each).map(|operand| self.operand(operand)).collect()
     }
 
     fn arithmetic(&mut self, each: Value, mask: Mask) -> NodeId {
@@ -281,8 +280,7 @@ impl Converter<'_, '_> {
 
     fn call(&mut self, call: Value, mask: Mask) -> Result<NodeId, Obstacle> {
         let function = self.nest.function;
-        let is_pure = !call.may_read_memory() && !call.has_side_effects();
-        if call.callee().is_none() || !is_pure && library::errors(function, call).is_none() {
+        if !operations::is_harmless_call(function, call) {
             return Err(Obstacle::CallWithEffects);
         }
         let mut operands = self.arguments(call);

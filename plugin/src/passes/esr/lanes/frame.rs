@@ -120,7 +120,7 @@ impl Frame<'_> {
             [(first, before), (first, home(fork)), (resumed[&phi], end)]
                 .into_iter()
                 .for_each(|(value, from)| build.add_incoming(merged, value, from));
-            build.set_operand(phi, phi.incoming().position(|(_, from)| from == resume).expect("the preheader"), merged);
+            build.set_operand(phi, phi.incoming_index(resume).expect("the preheader"), merged);
         }
         build.set_loop_hint(home(self.outline.back), DONE, 1);
         if self.plan.peeled.tail == 0 {

@@ -4,6 +4,7 @@ use crate::analysis::loops::DONE;
 use crate::llvm::{Block, Function, Opcode, Type, Value};
 use crate::passes::esr::declined::Obstacle;
 use crate::passes::esr::emit::surgery::Builder;
+use crate::passes::esr::read::library;
 use crate::passes::esr::read::trust;
 
 /// The intrinsics that have a vector form whose only type is that of their first argument.
@@ -118,4 +119,15 @@ pub fn finish_loop(build: Builder, latch: Block) {
     [DONE, "llvm.loop.isvectorized", "llvm.loop.unroll.disable"]
         .into_iter()
         .for_each(|hint| build.set_loop_hint(latch, hint, 1));
+}
+
+/// A call that may run in any order with the others, but for `errno`.
+pub fn is_harmless_call(function: &Function, call: Value) -> bool {
+    let is_pure = !call.may_read_memory() && !call.has_side_effects();
+    call.callee().is_some() && (is_pure || library::errors(function, call).is_some())
+}
+
+/// The operands, without a call's callee.
+pub fn inputs(each: Value) -> impl Iterator<Item = Value> {
+    each.operands().take(if each.opcode() == Opcode::Call { each.argument_count() } else { each.operand_count() })
 }

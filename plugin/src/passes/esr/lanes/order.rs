@@ -3,6 +3,7 @@
 //! Within a family the distances are known, and give an order. Between families, alias analysis or a test before the
 //! loop shows that there is none to keep. Calls that may set `errno` keep theirs unless all would set the same code.
 
+use crate::passes::esr::read::overlap;
 use rustc_hash::FxHashSet;
 
 use super::families::{Family, Member};
@@ -12,7 +13,6 @@ use crate::passes::esr::declined::{Declined, Obstacle};
 use crate::passes::esr::read::library;
 use crate::passes::esr::read::nest::Nest;
 use crate::passes::esr::read::span::{Apart, Comparisons, Span};
-use crate::passes::esr::read::streams::may_retype;
 
 const MAX_ACCESSES: usize = 256;
 
@@ -77,7 +77,7 @@ impl Order {
             return Err(Obstacle::Errno);
         }
         let errors = calls.iter().filter_map(|&(_, call)| library::errors(nest.function, call));
-        if calls.len() > 1 && errors.clone().any(|each| each.domain) && errors.clone().any(|each| each.range) {
+        if calls.len() > 1 && library::have_two_codes(errors) {
             // A cycle, so that they all run in one stage, iteration by iteration.
             self.edges.extend(calls.iter().zip(calls.iter().cycle().skip(1)).map(|(a, b)| (a.0, b.0)));
         }
@@ -92,9 +92,7 @@ fn between(
     anticipated: &[NodeId],
 ) -> Result<Comparisons, Obstacle> {
     let origin = |node: NodeId| program.nodes[node].access().expect("a member is an access").origin;
-    let may_meet = |other: NodeId, write: Value| {
-        nest.trust.may_alias(origin(other), write) || may_retype(nest, origin(other), write)
-    };
+    let may_meet = |other: NodeId, write: Value| overlap::may_meet(nest, origin(other), write);
     let span = |family: &Family| {
         let (low, high) =
             (family.members.iter().map(|each| each.low).min()?, family.members.iter().map(|each| each.high).max()?);

@@ -175,9 +175,7 @@ impl Pricer<'_, '_> {
     fn vector(&self, id: NodeId, lanes: u32) -> f64 {
         let (node, function, ty) = (&self.program.nodes[id], self.nest.function, self.type_of(id));
         let target = function.target();
-        let registers = |ty: Type| {
-            (function.size_of(ty) as f64 * 8.0 * f64::from(lanes) / f64::from(target.vector_bits())).max(1.0)
-        };
+        let registers = |ty: Type| registers(function, ty, lanes);
         let priced = |cost: Option<u32>| cost.map_or(UNKNOWN * f64::from(lanes), f64::from);
         match node.op {
             Op::Load(_) | Op::Store(_) => self.access(id, lanes, registers(ty)),
@@ -227,4 +225,9 @@ impl Pricer<'_, '_> {
 pub fn has_masked_form(function: &Function, access: &Node, lanes: u32) -> bool {
     let (target, vector) = (function.target(), access.ty.vector(lanes));
     if access.is_store() { target.has_masked_store(vector) } else { target.has_masked_load(vector) }
+}
+
+/// The vector registers that so many lanes fill.
+pub fn registers(function: &Function, ty: Type, lanes: u32) -> f64 {
+    (function.size_of(ty) as f64 * 8.0 * f64::from(lanes) / f64::from(function.target().vector_bits())).max(1.0)
 }

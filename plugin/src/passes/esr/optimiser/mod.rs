@@ -57,7 +57,7 @@ pub fn run(function: &Function, settings: Settings) {
         replaced: FxHashSet::default(),
         tried_around: FxHashSet::default(),
     };
-    let is_unusual = function.calls_returns_twice() || function.is_coroutine() || function.has_attribute("strictfp");
+    let is_unusual = shape::whole::is_unusual(function);
     for inner in innermost {
         let is_gone = optimiser.replaced.contains(&inner.header) || function.loop_of(inner.header) != Some(inner);
         if is_gone || loops::is_finished(function, inner) {

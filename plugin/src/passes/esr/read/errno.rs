@@ -1,5 +1,6 @@
 //! How a loop with fewer calls to the maths library still leaves it as the original would.
 
+use super::library::have_two_codes;
 use super::library::{Errors, errors, is_square_root, may_be_errno};
 use super::nest::Nest;
 use super::streams::Streams;
@@ -47,8 +48,7 @@ impl Errno {
     /// nothing else may have been written there since it did.
     pub fn survives(self, nest: &Nest, between: Value) -> bool {
         let sets_same_code = |other: Errors| {
-            let mut all = nest.body.iter().filter_map(|&each| errors(nest.function, each)).chain([other]);
-            all.clone().all(|each| !each.domain) || all.all(|each| !each.range)
+            !have_two_codes(nest.body.iter().filter_map(|&each| errors(nest.function, each)).chain([other]))
         };
         // A replayed loop keeps no row in which a call has failed.
         matches!(self, Self::Untouched | Self::Replayed)
@@ -67,7 +67,7 @@ impl Errno {
             Self::Observed
         } else if calls.iter().all(|&(call, _)| is_square_root(function, call)) {
             Self::Deferred
-        } else if !(calls.iter().any(|(_, errors)| errors.domain) && calls.iter().any(|(_, errors)| errors.range)) {
+        } else if !have_two_codes(calls.iter().map(|&(_, errors)| errors)) {
             Self::OneCode
         } else if calls.iter().all(|(_, errors)| errors.is_direct) {
             Self::Replayed

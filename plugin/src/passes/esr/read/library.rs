@@ -17,6 +17,11 @@ pub struct Errors {
     pub is_direct: bool,
 }
 
+/// Between them the calls may set either code, so that their order matters.
+pub fn have_two_codes(mut calls: impl Iterator<Item = Errors> + Clone) -> bool {
+    calls.clone().any(|each| each.domain) && calls.any(|each| each.range)
+}
+
 /// For a call whose only effect is on `errno`.
 pub fn errors(function: &Function, call: Value) -> Option<Errors> {
     (call.opcode() == Opcode::Call && call.may_write_memory()).then(|| errors_within(function, call, 0))?

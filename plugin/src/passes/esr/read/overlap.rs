@@ -67,9 +67,8 @@ fn relation(nest: &Nest, row: &Row, written: &Row) -> Relation {
 
 /// The instruction changes memory other than `errno`.
 pub fn is_write(nest: &Nest, each: Value) -> bool {
-    let is_only_a_promise = each.is_marker() && !each.intrinsic().starts_with("llvm.lifetime");
     each.may_write_memory()
-        && !is_only_a_promise
+        && !is_only_a_promise(each)
         && !trust::is_own(each)
         && library::errors(nest.function, each).is_none()
 }
@@ -238,4 +237,14 @@ fn blocks_around(nest: &Nest, level: usize) -> Vec<Block> {
     let mut around = reach(&|block| if block == outer.header { Vec::new() } else { block.predecessors() });
     around.extend(reach(&|block| block.successors().into_iter().filter(|&next| next != outer.header).collect()));
     around.into_iter().filter(|&block| !inside.contains(function, block)).collect()
+}
+
+/// By alias analysis, or because memory may change its type, the write may reach what the access touches.
+pub fn may_meet(nest: &Nest, access: Value, write: Value) -> bool {
+    nest.trust.may_alias(access, write) || may_retype(nest, access, write)
+}
+
+/// A marker that only tells LLVM something, and starts or ends no lifetime.
+pub fn is_only_a_promise(each: Value) -> bool {
+    each.is_marker() && !each.intrinsic().starts_with("llvm.lifetime")
 }

@@ -123,6 +123,11 @@ impl Span {
         beside.try_fold(span, |span, each| span.across(nest, each))
     }
 
+    /// What an access that walks or stays in one place covers in the innermost loop.
+    pub fn of_access(nest: &Nest, access: Value) -> Option<Self> {
+        Self::of_walk(nest, access).or_else(|| Self::of_write(nest, access).filter(|span| span.is_known_at(nest, 0)))
+    }
+
     pub fn is_known_at(self, nest: &Nest, level: usize) -> bool {
         [self.low, self.high].into_iter().chain(self.unproven).all(|part| nest.is_known_at(part, level))
     }

@@ -138,8 +138,17 @@ impl<'f> Trust<'f> {
         origin.opcode() == Opcode::Load && depth > 0 && self.stays_with_one_variable(origin.operand(0), depth - 1)
     }
 
+    /// Each instruction that has a type tag, with what may stay of it throughout the scope.
+    pub fn lasting_tags(self, instructions: impl IntoIterator<Item = Value>) -> Vec<(Value, Option<Metadata>)> {
+        let lasting = |access: Value| {
+            let tag = access.metadata("tbaa")?;
+            Some((access, access.address().map(|address| self.lasting(tag, address))))
+        };
+        instructions.into_iter().filter_map(lasting).collect()
+    }
+
     /// The part of a tag that holds throughout the scope.
-    pub fn lasting(self, tag: Metadata, address: Value) -> Metadata {
+    fn lasting(self, tag: Metadata, address: Value) -> Metadata {
         let Some(FlangTag { routine, .. }) = FlangTag::read(tag) else { return tag };
         let is_one_call = is_named(self.function, &routine) && self.stays_with_one_variable(address, MAX_DESCRIPTORS);
         if is_one_call { tag } else { self.between_calls(tag) }

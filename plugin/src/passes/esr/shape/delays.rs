@@ -14,7 +14,7 @@ use crate::passes::esr::emit::guard::Guard;
 use crate::passes::esr::emit::surgery::{Builder, Outline, home};
 use crate::passes::esr::read::nest::Nest;
 use crate::passes::esr::read::span::{Comparisons, Span};
-use crate::passes::esr::read::streams::{Streams, may_retype};
+use crate::passes::esr::read::streams::Streams;
 use crate::passes::esr::read::{count, library, overlap};
 
 /// The most phis and conversions between a variable and its source.
@@ -78,12 +78,9 @@ fn writes_to_miss(nest: &Nest, load: Value) -> Option<Vec<(Span, Span)>> {
         return None;
     }
     let read = Span::of_walk(nest, load)?;
-    let may_change = |&&write: &&Value| {
-        overlap::is_write(nest, write) && (nest.trust.may_alias(load, write) || may_retype(nest, load, write))
-    };
+    let may_change = |&&write: &&Value| overlap::is_write(nest, write) && overlap::may_meet(nest, load, write);
     let pair = |&write: &Value| {
-        let fixed = || Span::of_write(nest, write).filter(|span| span.is_known_at(nest, 0));
-        let written = Span::of_walk(nest, write).or_else(fixed)?;
+        let written = Span::of_access(nest, write)?;
         // To work in place is one reason for sliding a window by hand.
         let is_in_place = evolution.sub(read.low, written.low).and_then(Scev::as_integer).is_some();
         (!is_in_place).then_some((read, written))
@@ -174,7 +171,7 @@ fn peel(build: Builder, outline: &Outline, iterations: i64, starts: impl Iterato
     let next = build.split_before(outline.entry, "esr.next");
     build.redirect(before, next, home(first.entry));
     for (phi, closed) in starts {
-        let entry = phi.incoming().position(|(_, from)| from == next).expect("the preheader");
+        let entry = phi.incoming_index(next).expect("the preheader");
         build.set_operand(phi, entry, closed.or(twins.of(phi).incoming_from(home(first.back))).expect("the latch"));
     }
     let counter = build.counter(&first, build.index(0));

@@ -272,7 +272,7 @@ pub fn split(trial: &mut Trial) -> Option<()> {
                 exit = build.split_before(last_part.entry, "esr.next");
                 build.redirect(before, exit, home(outline.entry));
                 for (&(phi, _), &closed) in counters.iter().zip(next_starts) {
-                    let entry = phi.incoming().position(|(_, from)| from == exit).expect("the preheader");
+                    let entry = phi.incoming_index(exit).expect("the preheader");
                     build.set_operand(
                         phi,
                         entry,

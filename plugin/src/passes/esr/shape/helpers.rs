@@ -154,11 +154,6 @@ fn restarts(function: &Function, other: Loop, slot: Value, user: Value) -> bool 
 
 /// LLVM's vectoriser would believe, across iterations, what flang says of one call of a helper.
 fn weaken_tags(function: &Function, inner: Loop) {
-    let trust = Trust::around(function, inner);
-    let lasting = |access: Value| {
-        let tag = access.metadata("tbaa")?;
-        Some((access, access.address().map(|address| trust.lasting(tag, address))))
-    };
-    let tags: Vec<_> = inner.instructions(function).into_iter().filter_map(lasting).collect();
+    let tags = Trust::around(function, inner).lasting_tags(inner.instructions(function));
     function.edit(|editor| tags.into_iter().for_each(|(access, tag)| editor.set_metadata(access, "tbaa", tag)));
 }

@@ -3,6 +3,7 @@
 //! Whether a new shape pays shows only afterwards. The original stays behind a branch, for the cases that the copy's
 //! run-time tests refuse, and is all that is left if the copy gains nothing.
 
+use crate::analysis::loops::with_inner_loops;
 use rustc_hash::FxHashSet;
 
 use crate::analysis::loops::DONE;
@@ -60,9 +61,8 @@ fn settle(build: Builder, branch: Value, outcome: bool) {
 
 /// Keeps the pass away from a loop and those inside it.
 pub fn mark_done(function: &Function, outer: Loop) {
-    let headed = |block: Block| function.loop_of(block).filter(|each| each.header == block);
     let latches: Vec<_> =
-        outer.blocks(function).into_iter().filter_map(|block| headed(block)?.latch(function)).collect();
+        with_inner_loops(function, outer).into_iter().filter_map(|each| each.latch(function)).collect();
     function.edit(|editor| latches.into_iter().for_each(|latch| editor.set_loop_hint(latch, DONE, 1)));
 }
 
@@ -182,7 +182,7 @@ impl<'f> Trial<'f> {
             build.redirect(latch, copy.header, last);
             build.rename_predecessor(copy.header, latch, last);
             for (phi, twin) in phis.into_iter().zip(twins) {
-                let entry = phi.incoming().position(|(_, from)| from == resume).expect("the preheader");
+                let entry = phi.incoming_index(resume).expect("the preheader");
                 let start = build.phi(resume, phi.ty());
                 build.add_incoming(start, phi.operand(entry), entered);
                 build.add_incoming(start, twin.incoming_from(last).expect("the latch"), last);

@@ -16,6 +16,7 @@ use crate::passes::esr::emit::guard::Guard;
 use crate::passes::esr::emit::surgery::{Builder, Outline};
 use crate::passes::esr::read::library;
 use crate::passes::esr::read::nest::Nest;
+use crate::passes::esr::read::overlap;
 use crate::passes::esr::read::span::{Comparisons, Span};
 use crate::{OrderedMap, OrderedSet};
 
@@ -55,8 +56,8 @@ fn find(nest: &Nest) -> OrderedMap<Scev, Vec<Value>> {
 fn comparisons(nest: &Nest, variables: &OrderedMap<Scev, Vec<Value>>) -> Option<Comparisons> {
     let (function, evolution) = (nest.function, nest.function.evolution());
     let mut comparisons = Comparisons::default();
-    let is_promise = |each: &Value| each.is_marker() && !each.intrinsic().starts_with("llvm.lifetime");
-    let touches = |each: &&Value| (each.may_read_memory() || each.may_write_memory()) && !is_promise(each);
+    let touches =
+        |each: &&Value| (each.may_read_memory() || each.may_write_memory()) && !overlap::is_only_a_promise(**each);
     let others: Vec<_> = nest.body.iter().filter(touches).copied().collect();
     for (&address, own) in variables {
         let size = function.size_of(own[0].accessed_type());
@@ -73,8 +74,7 @@ fn comparisons(nest: &Nest, variables: &OrderedMap<Scev, Vec<Value>>) -> Option<
                 (is_apart && !other.accessed_type().is_scalable()).then_some(())?;
             } else if own.iter().any(|&each| nest.trust.may_share_memory(other, each)) {
                 // Types prove nothing here: the variable's last store moves past those that may reuse its memory.
-                let fixed = || Span::of_write(nest, other).filter(|span| span.is_known_at(nest, 0));
-                comparisons.add(nest, Span::at(nest, address, size)?, Span::of_walk(nest, other).or_else(fixed)?);
+                comparisons.add(nest, Span::at(nest, address, size)?, Span::of_access(nest, other)?);
             }
         }
     }

@@ -148,8 +148,7 @@ impl Body<'_> {
 
     fn instruction(&mut self, each: Value) {
         let (build, lanes) = (self.build, self.plan.lanes);
-        let count = if each.opcode() == Opcode::Call { each.argument_count() } else { each.operand_count() };
-        let operands = || each.operands().take(count);
+        let operands = || operations::inputs(each);
         let value = match (each.opcode(), self.plan.shapes.of(each)) {
             (Opcode::Store, _) => return self.store(each),
             (Opcode::Load, _) => self.load(each),

@@ -11,7 +11,8 @@
 use super::body::{Body, Pending};
 use super::plan::{Output, Plan};
 use crate::analysis::loops::DONE;
-use crate::llvm::{Block, Loop, Opcode, Predicate, Scev, Value};
+use crate::analysis::loops::with_inner_loops;
+use crate::llvm::{Block, Opcode, Predicate, Scev, Value};
 use crate::passes::esr::emit::guard::Guard;
 use crate::passes::esr::emit::surgery::{Builder, Outline, home};
 use crate::passes::esr::emit::values::Walk;
@@ -43,13 +44,8 @@ struct Frame<'a> {
 pub fn apply(nest: &Nest, plan: &Plan) {
     let function = nest.function;
     let outline = Outline::of(function, nest.inner()).expect("the nest is canonical");
-    let inner_latch = |&header: &Block| {
-        function
-            .loop_of(header)
-            .filter(|each| each.header == header && *each != nest.inner())
-            .and_then(|each: Loop| each.latch(function))
-    };
-    let latches = outline.blocks.iter().filter_map(inner_latch).collect();
+    let inside = with_inner_loops(function, nest.inner()).into_iter().skip(1);
+    let latches = inside.filter_map(|each| each.latch(function)).collect();
     let slots = function.edit(|editor| {
         let build = Builder { function, editor };
         let mut guard = Guard::new(build, nest);
@@ -162,7 +158,7 @@ impl Frame<'_> {
             let phi = twins.of(phi);
             build.set_operand(
                 phi,
-                phi.incoming().position(|(_, from)| from == home(copy.entry)).expect("the preheader"),
+                phi.incoming_index(home(copy.entry)).expect("the preheader"),
                 walk.after(build, done, false),
             );
         }

@@ -1,5 +1,6 @@
 //! Decides whether a loop with inner loops may run in lanes, and whether that gains.
 
+use crate::passes::esr::read::overlap;
 use rustc_hash::FxHashMap;
 use tracing::debug;
 
@@ -9,7 +10,6 @@ use crate::llvm::{Function, Loop, Opcode, Remark, Scev, Type, Value};
 use crate::passes::esr::declined::{Declined, Obstacle};
 use crate::passes::esr::lanes::{operations, price};
 use crate::passes::esr::read::nest::{self, Nest};
-use crate::passes::esr::read::streams::may_retype;
 use crate::passes::esr::read::{library, trust};
 use crate::passes::esr::settings::Settings;
 
@@ -105,9 +105,8 @@ impl Plan {
 
     fn find_suspects(&mut self, nest: &Nest) -> Result<(), Obstacle> {
         let (function, evolution) = (nest.function, nest.function.evolution());
-        let may_meet = |access: Value, output: &Output| {
-            output.stores.iter().any(|&store| nest.trust.may_alias(access, store) || may_retype(nest, access, store))
-        };
+        let may_meet =
+            |access: Value, output: &Output| output.stores.iter().any(|&store| overlap::may_meet(nest, access, store));
         for (position, &load) in nest.body.iter().enumerate().filter(|(_, each)| each.opcode() == Opcode::Load) {
             for (index, output) in self.outputs.iter().enumerate().filter(|(_, output)| may_meet(load, output)) {
                 let is_own = load.ty() == output.ty && nest.affine(load.operand(0), false) == Some(output.walk);
@@ -157,11 +156,11 @@ impl Plan {
                 );
             let cost = match each.opcode() {
                 _ if is_scattered => lanes * LANE,
-                Opcode::Store => own * registers(function, ty, self.lanes),
+                Opcode::Store => own * price::registers(function, ty, self.lanes),
                 _ if self.shapes.of(each) != Shape::Varying => own,
                 Opcode::Call if !operations::is_lanewise(each) => lanes * (own + LANE),
                 Opcode::Load | Opcode::PHI | Opcode::FAdd | Opcode::FSub | Opcode::FMul => {
-                    own * registers(function, ty, self.lanes)
+                    own * price::registers(function, ty, self.lanes)
                 }
                 _ => function
                     .target()
@@ -190,10 +189,6 @@ impl Plan {
     }
 }
 
-fn registers(function: &Function, ty: Type, lanes: u32) -> f64 {
-    (function.size_of(ty) as f64 * 8.0 * f64::from(lanes) / f64::from(function.target().vector_bits())).max(1.0)
-}
-
 /// Two outputs are different fields of one record.
 fn interleave(function: &Function, a: &Output, b: &Output) -> bool {
     let gap = function.evolution().sub(b.walk.0, a.walk.0).and_then(Scev::as_integer).filter(|_| a.stride == b.stride);
@@ -220,10 +215,7 @@ fn check(nest: &Nest, shapes: &Shapes, each: Value) -> Result<(), Obstacle> {
     {
         return Err(Obstacle::IrregularLoad);
     }
-    let is_pure = !each.may_read_memory() && !each.has_side_effects();
-    if each.opcode() == Opcode::Call
-        && (each.callee().is_none() || !is_pure && library::errors(function, each).is_none())
-    {
+    if each.opcode() == Opcode::Call && !operations::is_harmless_call(function, each) {
         return Err(Obstacle::CallWithEffects);
     }
     Ok(())
@@ -232,7 +224,7 @@ fn check(nest: &Nest, shapes: &Shapes, each: Value) -> Result<(), Obstacle> {
 /// The calls are made in another order, and some twice.
 fn check_errno(nest: &Nest) -> Result<(), Obstacle> {
     let errors = nest.body.iter().filter_map(|&each| library::errors(nest.function, each));
-    let has_two_codes = errors.clone().any(|each| each.domain) && errors.clone().any(|each| each.range);
+    let has_two_codes = library::have_two_codes(errors.clone());
     let may_be_errno =
         |&each: &Value| each.is_simple_access() && library::may_be_errno(nest.function, each) && !trust::is_own(each);
     if has_two_codes || errors.count() > 0 && nest.body.iter().any(may_be_errno) {

@@ -12,6 +12,7 @@
 //!
 //! Nothing is merged across a call that may change the rounding mode or clear the exception flags.
 
+use crate::analysis::edit;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::loops;
@@ -58,8 +59,7 @@ pub fn merge(function: &Function, repeat: Repeat) -> bool {
         return has_others;
     }
     merges.iter().for_each(|merge| function.remark(|| remark(merge)));
-    function.edit(|editor| {
-        editor.drop_evolution();
+    edit::replacing(function, |editor| {
         merges.iter().for_each(|merge| apply(Builder { function, editor }, merge));
     });
     has_others

@@ -7,7 +7,7 @@ mod extents;
 
 use tracing::debug;
 
-use crate::analysis::loops;
+use crate::analysis::loops::{self, with_inner_loops};
 use crate::llvm::{Function, Loop};
 use crate::passes::esr::read::{nest, trust};
 use crate::passes::esr::settings::Settings;
@@ -55,7 +55,7 @@ impl Growth {
 }
 
 /// The function calls `setjmp`, suspends, or depends on the rounding mode.
-fn is_unusual(function: &Function) -> bool {
+pub fn is_unusual(function: &Function) -> bool {
     function.is_coroutine() || function.has_attribute("strictfp") || function.calls_returns_twice()
 }
 
@@ -96,12 +96,6 @@ fn is_plain(function: &Function, outer: Loop) -> bool {
         && !body.iter().any(|&each| trust::is_own(each))
         && !outer.blocks(function).iter().any(|block| block.has_address_taken())
         && !is_unusual(function)
-}
-
-/// The loop and all those inside it, outer before inner.
-fn with_inner_loops(function: &Function, outer: Loop) -> Vec<Loop> {
-    let heads_loop = |header| function.loop_of(header).filter(|each| each.header == header);
-    outer.blocks(function).into_iter().filter_map(heads_loop).collect()
 }
 
 /// An edit may have freed the loop's header.

@@ -1,5 +1,6 @@
 //! Makes the versions of a nest: the tests, the constants, local arrays of the copy's own, and the unrolling.
 
+use crate::analysis::edit;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::{still_exists, with_inner_loops};
@@ -41,9 +42,8 @@ pub fn make(function: &Function, candidate: &Candidate, extents: &[i64]) -> Vec<
     }
     let tags = lasting_tags(function, candidate);
 
-    let versions: Vec<_> = function.edit(|editor| {
+    let versions: Vec<_> = edit::replacing(function, |editor| {
         let build = Builder { function, editor };
-        editor.drop_evolution();
         let version = |&extent: &i64| {
             let twins = inputs.version(build, &outline, &body, extent)?;
             tags.iter().for_each(|&(access, tag)| build.set_metadata(twins.of(access), "tbaa", tag));
@@ -82,11 +82,7 @@ fn lasting_tags(function: &Function, candidate: &Candidate) -> Vec<(Value, Optio
     let trust = Trust::around(function, candidate.nest);
     let inside = with_inner_loops(function, candidate.nest).into_iter().filter(|each| candidate.short.contains(each));
     let accesses: OrderedSet<_> = inside.flat_map(|each| each.instructions(function)).collect();
-    let lasting = |access: Value| {
-        let tag = access.metadata("tbaa")?;
-        Some((access, access.address().map(|address| trust.lasting(tag, address))))
-    };
-    accesses.into_iter().filter_map(lasting).collect()
+    trust.lasting_tags(accesses)
 }
 
 impl Inputs<'_> {
